@@ -1,0 +1,91 @@
+//! The store behind the folding searches: one state per skeleton.
+
+use std::hash::Hash;
+
+use ahash::AHashMap;
+
+use crate::{Foldable, StateId};
+
+/// What a site holds. Most sites only ever see one skeleton, and then nothing is hashed.
+#[derive(Clone, Copy, Debug)]
+enum Site {
+    Empty,
+    One(StateId),
+    Many,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FoldStore<S> {
+    states: Vec<S>,
+    sites: Vec<Site>,
+    /// The states of the sites that hold several skeletons.
+    by_skeleton: AHashMap<S, StateId>,
+}
+
+impl<S> Default for FoldStore<S> {
+    fn default() -> Self {
+        Self { states: Vec::new(), sites: Vec::new(), by_skeleton: AHashMap::new() }
+    }
+}
+
+impl<S: Clone + Eq + Hash> FoldStore<S> {
+    pub(crate) fn clear(&mut self) {
+        self.states.clear();
+        self.sites.clear();
+        if !self.by_skeleton.is_empty() {
+            // Clearing costs the capacity, which one large search would make every later one pay.
+            self.by_skeleton = AHashMap::new();
+        }
+    }
+
+    pub(crate) fn states(&self) -> &[S] {
+        &self.states
+    }
+
+    /// Folds `state` in. Returns the stored state that is new or has grown, if any.
+    #[inline]
+    pub(crate) fn offer<K>(&mut self, model: &mut K, state: &S) -> Result<Option<StateId>, K::Error>
+    where
+        K: Foldable<State = S>,
+    {
+        let site = model.site(state);
+        if site >= self.sites.len() {
+            self.sites.resize(site + 1, Site::Empty);
+        }
+        let fresh = StateId::new(self.states.len());
+        let id = match self.sites[site] {
+            Site::Empty => {
+                self.sites[site] = Site::One(fresh);
+                fresh
+            }
+            Site::One(id) if self.states[id.index()] == *state => return Ok(None),
+            Site::One(id) => {
+                let (old, new) =
+                    (model.skeleton(&self.states[id.index()])?, model.skeleton(state)?);
+                if old == new {
+                    id
+                } else {
+                    self.sites[site] = Site::Many;
+                    self.by_skeleton.extend([(old, id), (new, fresh)]);
+                    fresh
+                }
+            }
+            Site::Many => *self.by_skeleton.entry(model.skeleton(state)?).or_insert(fresh),
+        };
+        match self.states.get_mut(id.index()) {
+            None => {
+                model.on_store()?;
+                self.states.push(state.clone());
+            }
+            Some(seen) if seen == state => return Ok(None),
+            Some(seen) => {
+                let folded = model.fold(seen, state)?;
+                if folded == *seen {
+                    return Ok(None);
+                }
+                *seen = folded;
+            }
+        }
+        Ok(Some(id))
+    }
+}

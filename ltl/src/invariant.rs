@@ -1,0 +1,78 @@
+//! Formulas that reachability decides.
+
+use bcmc_kripke::{Labelled, Search};
+
+use crate::Formula;
+
+/// A formula which says that every reachable state has some property.
+#[derive(Debug)]
+pub struct Invariant<'f, A> {
+    /// Has no temporal operator.
+    condition: &'f Formula<A>,
+    /// The value that the condition must have.
+    value: bool,
+}
+
+impl<'f, A> Invariant<'f, A> {
+    /// Recognises `G p` and `!F p`, where `p` has no temporal operator.
+    pub fn recognise(formula: &'f Formula<A>) -> Option<Self> {
+        let (condition, value) = match formula {
+            Formula::Always(p) => (&**p, true),
+            Formula::Not(f) => match &**f {
+                Formula::Eventually(p) => (&**p, false),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        condition.is_propositional().then_some(Self { condition, value })
+    }
+
+    /// A reachable state that breaks the invariant, or `None` when `model` satisfies it.
+    pub fn violation<K: Labelled<A>>(
+        &self,
+        model: &mut K,
+        search: &mut impl Search<K>,
+    ) -> Result<Option<K::State>, K::Error> {
+        search.find(model, |model, state| {
+            let value = match self.condition {
+                // By far the commonest condition, and worth a call that can be inlined.
+                Formula::Atom(atom) => model.holds(state, atom)?,
+                condition => evaluate(condition, model, state)?,
+            };
+            Ok(value != self.value)
+        })
+    }
+}
+
+fn evaluate<A, K: Labelled<A>>(
+    formula: &Formula<A>,
+    model: &mut K,
+    state: &K::State,
+) -> Result<bool, K::Error> {
+    let mut value = |f| evaluate(f, model, state);
+    Ok(match formula {
+        Formula::Constant(constant) => *constant,
+        Formula::Atom(atom) => model.holds(state, atom)?,
+        Formula::Not(f) => !value(f)?,
+        Formula::And(f, g) => value(f)? && value(g)?,
+        Formula::Or(f, g) => value(f)? || value(g)?,
+        Formula::Implies(f, g) => !value(f)? || value(g)?,
+        Formula::Iff(f, g) => value(f)? == value(g)?,
+        _ => unreachable!("an invariant's condition has no temporal operator"),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_formulas_about_single_states_are_invariants() {
+        let (p, q) = (|| Formula::Atom('p'), || Formula::Atom('q'));
+        assert!(Invariant::recognise(&p().implies(q()).always()).is_some());
+        assert!(Invariant::recognise(&!p().or(q()).eventually()).is_some());
+        assert!(Invariant::recognise(&p().implies(q().eventually()).always()).is_none());
+        assert!(Invariant::recognise(&p().eventually()).is_none());
+        assert!(Invariant::recognise(&p()).is_none());
+    }
+}

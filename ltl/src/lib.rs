@@ -1,0 +1,47 @@
+//! Linear temporal logic over the Kripke structures of [`bcmc_kripke`].
+//!
+//! A [`Formula`] is generic over its atoms. An [`Invariant`], `G p` with no temporal operator in
+//! `p`, needs no automaton: any reachability search decides it.
+//!
+//! # Example
+//!
+//! Two traffic lights are never green together.
+//!
+//! ```
+//! use bcmc_kripke::{BreadthFirst, Kripke, Labelled};
+//! use bcmc_ltl::{Formula, Invariant};
+//! use std::convert::Infallible;
+//!
+//! struct Crossing;
+//!
+//! impl Kripke for Crossing {
+//!     type State = u8;
+//!     type Error = Infallible;
+//!
+//!     fn initial(&mut self, out: &mut Vec<u8>) -> Result<(), Infallible> {
+//!         out.push(0);
+//!         Ok(())
+//!     }
+//!
+//!     fn successors(&mut self, phase: &u8, out: &mut Vec<u8>) -> Result<(), Infallible> {
+//!         out.push((phase + 1) % 4);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! impl Labelled<&str> for Crossing {
+//!     fn holds(&mut self, phase: &u8, green: &&str) -> Result<bool, Infallible> {
+//!         Ok(matches!((phase, *green), (0, "north") | (2, "east")))
+//!     }
+//! }
+//!
+//! let safe = (!Formula::Atom("north").and(Formula::Atom("east"))).always();
+//! let invariant = Invariant::recognise(&safe).unwrap();
+//! assert_eq!(invariant.violation(&mut Crossing, &mut BreadthFirst::new()), Ok(None));
+//! ```
+
+mod formula;
+mod invariant;
+
+pub use formula::Formula;
+pub use invariant::Invariant;
