@@ -1,0 +1,157 @@
+//! Which locals may still be read, at each join.
+//!
+//! This is the usual backward analysis, over the columns in which states store their locals. It is
+//! only a means to fewer states: where it would be slow, it calls every local live.
+
+use fixedbitset::{Block, FixedBitSet};
+
+use crate::classfile::Register;
+use crate::classfile::opcodes::Sort;
+use crate::rules::{OpIndex, Program, Rule};
+
+const BITS: usize = Block::BITS as usize;
+/// Words that the analysis may touch, and bits that it may keep.
+const MOST_WORK: usize = 200_000_000;
+const MOST_BITS: usize = 1 << 28;
+
+#[derive(Default)]
+pub(super) struct Liveness {
+    /// A row of `words` blocks for each join.
+    live: FixedBitSet,
+    words: usize,
+    /// The row of each instruction that is a join.
+    rows: Vec<u16>,
+    /// The rows that this pass has read before writing them.
+    read_early: FixedBitSet,
+    /// Where each `jsr` returns to, and the local in which its subroutine keeps the address. A
+    /// return address cannot be loaded, so only a `ret` of that local can go there.
+    returns: Vec<(Option<Register>, OpIndex)>,
+    gave_up: bool,
+}
+
+/// The live columns at one join. `None` stands for all.
+#[derive(Clone, Copy)]
+pub(super) struct Live<'a>(Option<&'a [Block]>);
+
+impl Live<'_> {
+    #[inline]
+    pub(super) fn contains(self, column: usize) -> bool {
+        self.0.is_none_or(|blocks| blocks[column / BITS] >> (column % BITS) & 1 != 0)
+    }
+}
+
+impl Liveness {
+    #[inline]
+    pub(super) fn at(&self, join: OpIndex) -> Live<'_> {
+        Live((!self.gave_up).then(|| {
+            &self.live.as_slice()[usize::from(self.rows[join.index()]) * self.words..][..self.words]
+        }))
+    }
+
+    pub(super) fn solve(&mut self, program: &Program) {
+        self.words = program.column_count().div_ceil(BITS).max(1);
+        let mut joins = 0;
+        self.rows.clear();
+        self.rows.extend(program.ops.iter().map(|op| {
+            joins += usize::from(op.is_join());
+            joins.wrapping_sub(1) as u16
+        }));
+        self.gave_up = joins * self.words * BITS > MOST_BITS;
+        if self.gave_up {
+            return;
+        }
+        reset(&mut self.live, joins * self.words * BITS);
+        self.returns.clear();
+        self.returns.extend(program.calls.iter().map(|&call| {
+            match program[program.targets(&program[call])[0]].rule {
+                Rule::Store(Sort::Reference, register) => (Some(register), call.next()),
+                _ => (None, call.next()),
+            }
+        }));
+        let mut work = 0;
+        loop {
+            reset(&mut self.read_early, joins);
+            // The same code twice, so that the usual case is compiled for a single word.
+            let again = match self.words {
+                1 => self.pass(program, &mut [0], &mut work),
+                words => self.pass(program, &mut vec![0; words], &mut work),
+            };
+            self.gave_up = work > MOST_WORK;
+            if !again || self.gave_up {
+                return;
+            }
+        }
+    }
+
+    /// Adds to `live` what is live at the join `to`, which follows the instruction `from`.
+    #[inline(always)]
+    fn gather(&mut self, from: OpIndex, to: OpIndex, live: &mut [Block], work: &mut usize) {
+        let row = usize::from(self.rows[to.index()]);
+        if to <= from {
+            self.read_early.insert(row);
+        }
+        let blocks = &self.live.as_slice()[row * live.len()..][..live.len()];
+        live.iter_mut().zip(blocks).for_each(|(live, block)| *live |= block);
+        *work += live.len();
+    }
+
+    /// One pass from the last instruction to the first. Returns whether another is needed.
+    #[inline(always)]
+    fn pass(&mut self, program: &Program, live: &mut [Block], work: &mut usize) -> bool {
+        let (mut again, mut handlers_gathered) = (false, false);
+        *work += 4 * program.ops.len();
+        for (at, op) in program.instructions().rev() {
+            if !op.falls_through() {
+                live.fill(0);
+                handlers_gathered = false;
+            }
+            for &target in program.targets(op) {
+                self.gather(at, target, live, work);
+            }
+            if let Rule::Resume(register) = op.rule {
+                *work += self.returns.len();
+                for position in 0..self.returns.len() {
+                    if let (kept_in, target) = self.returns[position]
+                        && kept_in.is_none_or(|kept_in| kept_in == register)
+                    {
+                        self.gather(at, target, live, work);
+                    }
+                }
+            }
+            if let Some((register, count)) = op.rule.registers() {
+                let (first, is_store) =
+                    (program.column(register), matches!(op.rule, Rule::Store(..)));
+                for column in first..first + count {
+                    let (block, bit) = (&mut live[column / BITS], 1 << (column % BITS));
+                    handlers_gathered &= !is_store || *block & bit == 0;
+                    *block = if is_store { *block & !bit } else { *block | bit };
+                }
+            }
+            if !handlers_gathered {
+                *work += program.catches.len();
+                for catch in program.catches.iter().filter(|catch| catch.covers(at)) {
+                    self.gather(at, catch.target, live, work);
+                }
+            }
+            handlers_gathered = !op.is_boundary();
+            if op.is_join() {
+                let row = usize::from(self.rows[at.index()]);
+                let blocks = &mut self.live.as_mut_slice()[row * live.len()..][..live.len()];
+                again |= blocks != live && self.read_early.contains(row);
+                blocks.copy_from_slice(live);
+                *work += live.len();
+            }
+            if *work > MOST_WORK {
+                break;
+            }
+        }
+        again
+    }
+}
+
+/// Makes `set` hold at least `bits` bits, the first `bits` of them clear.
+#[inline]
+fn reset(set: &mut FixedBitSet, bits: usize) {
+    set.grow(bits);
+    set.as_mut_slice()[..bits.div_ceil(BITS)].fill(0);
+}

@@ -1,0 +1,281 @@
+//! The states and transitions of a method: the paper's `abs_method`.
+
+use ahash::AHashMap;
+use bcmc_kripke::{Kripke, Labelled};
+
+use super::liveness::Liveness;
+use crate::classfile::opcodes::Opcode;
+use crate::meter::OutOfBudget;
+use crate::rules::{Fault, Op, OpIndex, Rule, Rules};
+use crate::types::{Frame, RowId, Rows, RowsBuffers, Type};
+
+/// How far one transition goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stride {
+    Instruction,
+    /// To the next place where paths may join.
+    Run,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Folding {
+    Off,
+    /// Keeps every verdict.
+    Exact,
+    /// Also folds return addresses, so that a `ret` may return to a caller that did not call. What
+    /// it finds safe is safe, but a fault that it finds may lie on no real path.
+    Subroutines,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reduction {
+    pub(crate) stride: Stride,
+    /// Whether dead locals are erased.
+    pub(crate) erase: bool,
+    pub(crate) folding: Folding,
+}
+
+impl Reduction {
+    pub(crate) const NONE: Self =
+        Self { stride: Stride::Instruction, erase: false, folding: Folding::Off };
+    pub(crate) const ALL: Self = Self { stride: Stride::Run, erase: true, folding: Folding::Exact };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Status {
+    Running,
+    /// A run has stopped here, because the instruction is not applicable.
+    Stuck,
+    /// The exception of an `athrow` has passed its handlers by, and left the method.
+    Escaped,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct State {
+    pub(crate) at: OpIndex,
+    pub(crate) status: Status,
+    pub(crate) this_uninitialised: bool,
+    pub(crate) locals: RowId,
+    pub(crate) stack: RowId,
+}
+
+/// The atom of `G applicable`: the paper's `app`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Applicable;
+
+/// The memory of a [`Structure`], which is reused from method to method.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    rows: RowsBuffers,
+    liveness: Liveness,
+}
+
+pub(crate) struct Structure<'a, 'w> {
+    pub(crate) rules: Rules<'a, 'w>,
+    pub(crate) rows: Rows<'a>,
+    pub(super) reduction: Reduction,
+    liveness: &'a Liveness,
+    /// The skeletons of the full rows of deep stacks.
+    pub(super) skeletons: Option<AHashMap<RowId, RowId>>,
+    /// How many instructions have been applied.
+    pub(crate) steps: u64,
+}
+
+impl<'a, 'w> Structure<'a, 'w> {
+    #[inline]
+    pub(crate) fn new(
+        rules: Rules<'a, 'w>,
+        buffers: &'a mut Buffers,
+        reduction: Reduction,
+    ) -> Self {
+        let program = rules.body.program;
+        if reduction.erase && program.has_joins {
+            buffers.liveness.solve(program);
+        }
+        let rows = Rows::new(&mut buffers.rows, program.columns());
+        Self { rules, rows, reduction, liveness: &buffers.liveness, skeletons: None, steps: 0 }
+    }
+
+    /// Makes a state the current frame.
+    #[inline]
+    pub(crate) fn load(&mut self, state: &State) -> &Frame {
+        self.rows.load_locals(state.locals);
+        self.rows.load_stack(state.stack);
+        self.rows.frame.this_uninitialised = state.this_uninitialised;
+        self.rows.frame
+    }
+
+    /// Why the instruction of a state is not applicable, if it is not.
+    pub(crate) fn fault(&mut self, state: &State) -> Option<Fault> {
+        self.load(state);
+        self.rules.step(&self.rules.body.program[state.at], self.rows.frame).err()
+    }
+
+    #[inline]
+    pub(super) fn settle(&mut self, units: usize) -> Result<(), OutOfBudget> {
+        self.rules.meter.spend(units + self.rows.take_cost())
+    }
+
+    /// The current frame's locals as they arrive at `at`, with `unusable` made so.
+    #[inline]
+    pub(super) fn locals_at(&mut self, at: OpIndex, unusable: Option<Type>) -> RowId {
+        let usable = |slot| if Some(slot) == unusable { Type::TOP } else { slot };
+        if self.reduction.erase && self.rules.body.program[at].is_join() {
+            let live = self.liveness.at(at);
+            self.rows.save_locals_as(
+                |column, slot| if live.contains(column) { usable(slot) } else { Type::TOP },
+            )
+        } else if unusable.is_some() {
+            self.rows.save_locals_as(|_, slot| usable(slot))
+        } else {
+            self.rows.save_locals()
+        }
+    }
+
+    /// The current frame as a state at `at`.
+    #[inline]
+    fn arrive(&mut self, at: OpIndex) -> State {
+        let (locals, stack) = (self.locals_at(at, None), self.rows.save_stack());
+        State {
+            at,
+            status: Status::Running,
+            this_uninitialised: self.rows.frame.this_uninitialised,
+            locals,
+            stack,
+        }
+    }
+
+    #[cold]
+    fn stuck(&mut self, at: OpIndex) -> State {
+        State { status: Status::Stuck, locals: self.rows.save_locals(), ..self.arrive(at) }
+    }
+
+    /// Adds the states in which the handlers that cover `op` are entered.
+    fn throw(&mut self, at: OpIndex, op: &Op, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
+        let unusable = self.rules.under_construction(op, self.rows.frame);
+        let this_uninitialised = self.rows.frame.this_uninitialised;
+        for catch in self.rules.catches(at) {
+            let (locals, stack) = (
+                self.locals_at(catch.target, unusable),
+                self.rows.row(RowId::EMPTY, &[catch.exception]),
+            );
+            out.push(State {
+                at: catch.target,
+                status: Status::Running,
+                this_uninitialised,
+                locals,
+                stack,
+            });
+            self.settle(2)?;
+        }
+        Ok(())
+    }
+
+    /// Appends the successors of a state. Returns how many of the first ones are entered by an
+    /// exception, which is meaningful for single instructions.
+    #[inline]
+    pub(super) fn expand(
+        &mut self,
+        state: &State,
+        out: &mut Vec<State>,
+    ) -> Result<usize, OutOfBudget> {
+        let (program, start) = (self.rules.body.program, out.len());
+        if state.status != Status::Running {
+            out.push(*state);
+            return Ok(0);
+        }
+        self.load(state);
+        let (mut at, mut thrown) = (state.at, 0);
+        // The revision of the locals that the handlers have been given.
+        let mut given = None;
+        loop {
+            let op = &program[at];
+            if !program.catches.is_empty() {
+                let (constructs, revision) =
+                    (matches!(op.rule, Rule::Construct(_)), self.rows.frame.revision());
+                if constructs || op.is_boundary() || given != Some(revision) {
+                    self.throw(at, op, out)?;
+                    (given, thrown) = ((!constructs).then_some(revision), out.len() - start);
+                }
+            }
+            if self.rules.step(op, self.rows.frame).is_err() {
+                out.truncate(start);
+                out.push(match self.reduction.stride {
+                    Stride::Instruction => *state,
+                    Stride::Run => self.stuck(at),
+                });
+                thrown = 0;
+                break;
+            }
+            if op.jumps() || matches!(op.rule, Rule::Resume(_)) {
+                for target in self.rules.jump_targets(op, self.rows.frame) {
+                    out.push(self.arrive(target));
+                    self.settle(2)?;
+                }
+            } else if !op.falls_through() {
+                self.leave(state, at, out.len() == start, out);
+            }
+            if !op.falls_through() {
+                break;
+            }
+            if self.reduction.stride == Stride::Instruction || program[at.next()].is_join() {
+                out.push(self.arrive(at.next()));
+                break;
+            }
+            at = at.next();
+            // A single check can be costly, on a large union or up a deep hierarchy.
+            self.rules.meter.spend(1)?;
+        }
+        self.steps += (at.index() - state.at.index() + 1) as u64;
+        self.settle(2).map(|()| thrown)
+    }
+
+    /// There are no dead ends: a state that leaves the method loops on itself. Otherwise a fault
+    /// would lie on no infinite path, and `G applicable` would hold for want of paths.
+    #[inline]
+    fn leave(&mut self, state: &State, at: OpIndex, is_only_way: bool, out: &mut Vec<State>) {
+        let is_throw = self.rules.body.program[at].opcode == Opcode::ATHROW;
+        match self.reduction.stride {
+            _ if is_only_way => out.push(*state),
+            Stride::Run => {}
+            Stride::Instruction if !is_throw => out.push(*state),
+            Stride::Instruction
+                if self.rules.catches(at).any(|catch| catch.exception == Type::THROWABLE) => {}
+            Stride::Instruction => out.push(State { status: Status::Escaped, ..*state }),
+        }
+    }
+}
+
+impl Kripke for Structure<'_, '_> {
+    type State = State;
+    type Error = OutOfBudget;
+
+    #[inline]
+    fn initial(&mut self, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
+        let program = self.rules.body.program;
+        self.rows.frame.set(&program.entry, &[], program.starts_uninitialised());
+        out.push(self.arrive(OpIndex::ENTRY));
+        Ok(())
+    }
+
+    #[inline]
+    fn successors(&mut self, state: &State, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
+        self.expand(state, out).map(drop)
+    }
+
+    #[inline]
+    fn on_store(&mut self) -> Result<(), OutOfBudget> {
+        const BYTES_PER_STORED_STATE: usize = 64;
+        self.settle(BYTES_PER_STORED_STATE)
+    }
+}
+
+impl Labelled<Applicable> for Structure<'_, '_> {
+    #[inline]
+    fn holds(&mut self, state: &State, _: &Applicable) -> Result<bool, OutOfBudget> {
+        Ok(match self.reduction.stride {
+            Stride::Run => state.status != Status::Stuck,
+            Stride::Instruction => self.fault(state).is_none(),
+        })
+    }
+}

@@ -1,0 +1,315 @@
+//! The attributes of a class as a whole (JVMS 4.7).
+
+use super::attribute::{self, Attribute, Kind, Place};
+use super::error::{Result, format_error, require};
+use super::reader::{Reader, cell};
+use super::{ClassFile, Flags, JavaError, Pool, PoolIndex, Tag, Version};
+
+pub(super) fn read<'a>(
+    class: &mut ClassFile<'a>,
+    reader: &mut Reader<'a>,
+    bootstrap_methods_needed: usize,
+) -> Result<()> {
+    let (table_at, pool) = (reader.at(), &class.pool);
+    let (mut has_bootstrap_methods, mut nest) = (false, None);
+    // HotSpot looks into these only once it has passed all the others.
+    let mut postponed = smallvec::SmallVec::<[(Attribute, Reader); 4]>::new();
+    attribute::read_all(reader, pool, Place::Class, |attribute, reader| {
+        let Attribute { kind, at, length } = attribute;
+        if let Kind::NestHost | Kind::NestMembers = kind
+            && let Some(first) = nest.replace(kind)
+        {
+            return Err(format_error!(
+                Attribute,
+                at,
+                "the class has both a NestHost and NestMembers",
+                "Conflicting {first:?} and {kind:?} attributes in class file %s"
+            ));
+        }
+        match kind {
+            Kind::SourceFile => {
+                class.source_file = Some(pool.utf8(read_single(attribute, reader, pool)?))
+            }
+            Kind::NestHost => drop(read_single(attribute, reader, pool)?),
+            Kind::EnclosingMethod => check_enclosing_method(attribute, reader, pool)?,
+            Kind::BootstrapMethods => {
+                check_bootstrap_methods(attribute, reader, pool, bootstrap_methods_needed)?;
+                has_bootstrap_methods = true;
+            }
+            _ => {
+                require!(
+                    kind != Kind::PermittedSubclasses || !class.flags.has(Flags::FINAL),
+                    SealedClass,
+                    at,
+                    "the class is both final and sealed",
+                    "PermittedSubclasses attribute in final class file %s"
+                );
+                postponed.push((attribute, *reader));
+                reader.take(length)?;
+            }
+        }
+        Ok(())
+    })?;
+
+    for (attribute, mut body) in postponed {
+        let Attribute { kind, at, .. } = attribute;
+        match kind {
+            Kind::InnerClasses => check_inner_classes(at, &mut body, pool)?,
+            Kind::Record => check_record(&mut body, pool)?,
+            Kind::NestMembers => drop(read_classes(at, &mut body, pool, "Nest member")?),
+            _ => {
+                class.permitted_subclasses =
+                    Some(read_classes(at, &mut body, pool, "Permitted subclass")?)
+            }
+        }
+        if pool.version.has(Version::JAVA_5) && !attribute.ends_at(&body) {
+            let hotspot = match kind {
+                Kind::Record => "Record attribute has wrong length".into(),
+                _ => format!("Wrong {kind:?} attribute length"),
+            };
+            return Err(format_error!(
+                Attribute,
+                at,
+                "the {kind:?} attribute's length does not fit its contents",
+                "{hotspot} in class file %s"
+            ));
+        }
+    }
+    require!(
+        bootstrap_methods_needed == 0 || has_bootstrap_methods,
+        BootstrapMethods,
+        table_at,
+        "the class has dynamic constants, but no BootstrapMethods attribute",
+        "Missing BootstrapMethods attribute in class file %s"
+    );
+    Ok(())
+}
+
+/// The checks that the class's own flags share with those in `InnerClasses`.
+pub(super) fn check_class_flags(flags: Flags, version: Version, at: usize) -> Result<()> {
+    if flags.has(Flags::MODULE) {
+        let error = format_error!(
+            Flags,
+            at,
+            "ACC_MODULE is set, so this is a module descriptor and not a class",
+            "%s is not a class because access_flag ACC_MODULE is set"
+        );
+        return Err(error.thrown_as(JavaError::NoClassDefFound));
+    }
+    let (Some(why), bits) = (flags.class_fault(version), flags.0) else { return Ok(()) };
+    Err(format_error!(
+        Flags,
+        at,
+        "a class has illegal flags {bits:#06x}: {why}",
+        "Illegal class modifiers in class %s: 0x{bits:X}"
+    ))
+}
+
+/// Reads the one index that a `SourceFile` or a `NestHost` holds.
+fn read_single(
+    Attribute { kind, at, length }: Attribute,
+    reader: &mut Reader,
+    pool: &Pool,
+) -> Result<PoolIndex> {
+    require!(
+        length == 2,
+        Attribute,
+        at,
+        "the {kind:?} attribute has the length {length}, not 2",
+        "Wrong {kind:?} attribute length in class file %s"
+    );
+    let (tag, before, after) = match kind {
+        Kind::SourceFile => (Tag::Utf8, "Invalid SourceFile attribute at constant pool index", ""),
+        _ => (Tag::Class, "Nest-host class_info_index", " has bad constant type"),
+    };
+    let index = reader.index()?;
+    require!(
+        pool.tag(index) == tag,
+        Attribute,
+        at,
+        "the {kind:?} attribute refers to #{index}, which is not a {tag:?}",
+        "{before} {index}{after} in class file %s"
+    );
+    Ok(index)
+}
+
+fn read_classes<'a>(
+    at: usize,
+    reader: &mut Reader,
+    pool: &Pool<'a>,
+    role: &str,
+) -> Result<Vec<&'a [u8]>> {
+    let name = |row: &[u8; 2]| {
+        let index = PoolIndex(cell(row, 0));
+        require!(
+            pool.tag(index) == Tag::Class,
+            Attribute,
+            at,
+            "a list of classes holds #{index}, which is not a Class",
+            "{role} class_info_index {index} has bad constant type in class file %s"
+        );
+        Ok(pool.class_name(index))
+    };
+    reader.table()?.iter().map(name).collect()
+}
+
+fn check_enclosing_method(
+    Attribute { at, length, .. }: Attribute,
+    reader: &mut Reader,
+    pool: &Pool,
+) -> Result<()> {
+    require!(
+        length == 4,
+        Attribute,
+        at,
+        "the EnclosingMethod attribute has the length {length}, not 4",
+        "Wrong EnclosingMethod attribute length {length} in class file %s"
+    );
+    let (class, method) = (reader.index()?, reader.index()?);
+    let or = if class == PoolIndex::NONE { "" } else { " or out-of-bounds" };
+    require!(
+        pool.tag(class) == Tag::Class,
+        Attribute,
+        at,
+        "the EnclosingMethod attribute's class, #{class}, is not a Class",
+        "Invalid{or} class index in EnclosingMethod attribute in class file %s"
+    );
+    require!(
+        method == PoolIndex::NONE || pool.tag(method) == Tag::NameAndType,
+        Attribute,
+        at,
+        "the EnclosingMethod attribute's method, #{method}, is not a NameAndType",
+        "Invalid or out-of-bounds method index in EnclosingMethod attribute in class file %s"
+    );
+    Ok(())
+}
+
+fn check_bootstrap_methods(
+    attribute: Attribute,
+    reader: &mut Reader,
+    pool: &Pool,
+    needed: usize,
+) -> Result<()> {
+    let Attribute { at, length, .. } = attribute;
+    let mut body = Reader::new({ *reader }.take(length)?);
+    let count = body.u16().map_err(|_| {
+        format_error!(
+            BootstrapMethods,
+            at,
+            "the BootstrapMethods attribute is too short for its count",
+            "Invalid BootstrapMethods attribute length {length} in class file %s"
+        )
+    })?;
+    require!(
+        usize::from(count) >= needed,
+        BootstrapMethods,
+        at,
+        "the dynamic constants need {needed} bootstrap methods, and the class has {count}",
+        "Short length on BootstrapMethods in class file %s"
+    );
+    let overrun = |_| {
+        format_error!(
+            BootstrapMethods,
+            at,
+            "the bootstrap methods reach past the end of their attribute",
+            "Invalid BootstrapMethods num_bootstrap_methods or num_bootstrap_arguments value in class file %s"
+        )
+    };
+    for _ in 0..count {
+        let method = body.index().map_err(overrun)?;
+        require!(
+            pool.tag(method) == Tag::MethodHandle,
+            BootstrapMethods,
+            at,
+            "a bootstrap method, #{method}, is not a MethodHandle",
+            "bootstrap_method_index {method} has bad constant type in class file %s"
+        );
+        for row in body.table::<2>().map_err(overrun)? {
+            let argument = PoolIndex(cell(row, 0));
+            require!(
+                pool.tag(argument).is_loadable(),
+                BootstrapMethods,
+                at,
+                "a bootstrap method's argument, #{argument}, is not a loadable constant",
+                "argument_index {argument} has bad constant type in class file %s"
+            );
+        }
+    }
+    require!(
+        body.rest().is_empty(),
+        BootstrapMethods,
+        at,
+        "the BootstrapMethods attribute's length does not fit its contents",
+        "Bad length on BootstrapMethods in class file %s"
+    );
+    reader.take(length)?;
+    Ok(())
+}
+
+fn check_inner_classes(at: usize, reader: &mut Reader, pool: &Pool) -> Result<()> {
+    let rows = reader.table::<8>()?;
+    let mut entries = smallvec::SmallVec::<[u64; 32]>::with_capacity(rows.len());
+    for row in rows {
+        let [inner, outer, name] = [0, 1, 2].map(|column| PoolIndex(cell(row, column)));
+        for (field, index, tag, optional) in [
+            ("inner_class_info_index", inner, Tag::Class, false),
+            ("outer_class_info_index", outer, Tag::Class, true),
+            ("inner_name_index", name, Tag::Utf8, true),
+        ] {
+            require!(
+                pool.tag(index) == tag || optional && index == PoolIndex::NONE,
+                Attribute,
+                at,
+                "an InnerClasses entry refers to #{index}, which is not a {tag:?}",
+                "{field} {index} has bad constant type in class file %s"
+            );
+        }
+        require!(
+            outer == PoolIndex::NONE || !pool.class_name(outer).starts_with(b"["),
+            Attribute,
+            at,
+            "an InnerClasses entry has an array as its outer class",
+            "Outer class is an array class in class file %s"
+        );
+        require!(
+            inner != outer,
+            Attribute,
+            at,
+            "an InnerClasses entry has #{inner} as both the inner and the outer class",
+            "Class is both outer and inner class in class file %s"
+        );
+        let flags = Flags(cell(row, 3)).of_class(Flags::OF_INNER_CLASS, pool.version);
+        check_class_flags(flags, pool.version, at)?;
+        entries.push(u64::from_be_bytes(*row) & !0xffff | u64::from(flags.0));
+    }
+    entries.sort_unstable();
+    require!(
+        !pool.version.has(Version::JAVA_5) || entries.windows(2).all(|pair| pair[0] != pair[1]),
+        Duplicate,
+        at,
+        "the InnerClasses attribute has the same entry twice",
+        "Duplicate entry in InnerClasses attribute in class file %s"
+    );
+    Ok(())
+}
+
+fn check_record<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>) -> Result<()> {
+    for _ in 0..reader.u16()? {
+        let (at, name, descriptor) = (reader.at(), reader.index()?, reader.index()?);
+        for (role, index) in [("name", name), ("descriptor", descriptor)] {
+            require!(
+                pool.tag(index) == Tag::Utf8,
+                Attribute,
+                at,
+                "a record component's {role}, #{index}, is not a Utf8",
+                "Invalid constant pool index {index} for {role} in Record attribute in class file %s"
+            );
+        }
+        pool.check_field_name(name)?;
+        pool.check_field_descriptor(descriptor, pool.utf8(name))?;
+        attribute::read_all(reader, pool, Place::Component, |attribute, reader| {
+            Ok(reader.skip(attribute.length)?)
+        })?;
+    }
+    Ok(())
+}

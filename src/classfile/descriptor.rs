@@ -1,0 +1,49 @@
+//! Taking descriptors apart (JVMS 4.3). Nothing here checks them, and nothing panics on a bad one.
+
+pub(crate) const MAX_DIMENSIONS: usize = 255;
+
+/// The slots that a value of this field or return type takes.
+pub(crate) fn slots(descriptor: &[u8]) -> usize {
+    match descriptor {
+        b"V" => 0,
+        b"J" | b"D" => 2,
+        _ => 1,
+    }
+}
+
+pub(crate) fn dimensions(descriptor: &[u8]) -> usize {
+    descriptor.iter().take_while(|&&byte| byte == b'[').count()
+}
+
+/// The parameter types of a method descriptor, in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Parameters<'a>(&'a [u8]);
+
+impl<'a> Parameters<'a> {
+    pub(crate) fn of(descriptor: &'a [u8]) -> Self {
+        Self(descriptor.get(1..).unwrap_or_default())
+    }
+
+    /// The return type, which may be `V`.
+    pub(crate) fn result(mut self) -> &'a [u8] {
+        self.by_ref().for_each(drop);
+        self.0.get(1..).unwrap_or_default()
+    }
+}
+
+impl<'a> Iterator for Parameters<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let element = dimensions(self.0);
+        let last = match self.0.get(element)? {
+            b')' => return None,
+            b'L' => memchr::memchr(b';', self.0)?,
+            _ => element,
+        };
+        let (parameter, rest) = self.0.split_at(last + 1);
+        self.0 = rest;
+        Some(parameter)
+    }
+}

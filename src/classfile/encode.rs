@@ -1,0 +1,129 @@
+//! Laying out instructions whose jumps name labels.
+
+use super::Offset;
+use super::opcodes::{Layout, Opcode};
+use super::pool_builder::TooLarge;
+
+/// The position of an instruction in the list to be encoded. The list's length means its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Label(pub(crate) usize);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Piece {
+    /// An instruction that does not depend on its place.
+    Bytes(Vec<u8>),
+    Jump(Opcode, Label),
+    /// The keys of a `tableswitch` are consecutive, and there is at least one.
+    Switch {
+        opcode: Opcode,
+        default: Label,
+        cases: Vec<(i32, Label)>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Encoded {
+    pub(crate) bytecode: Vec<u8>,
+    offsets: Vec<usize>,
+}
+
+impl Encoded {
+    pub(crate) fn offset(&self, label: Label) -> Offset {
+        Offset(self.offsets[label.0] as u16)
+    }
+}
+
+/// Encodes `pieces`. A jump that 16 bits cannot reach becomes `goto_w`, `jsr_w`, or the opposite
+/// branch around a `goto_w`.
+pub(crate) fn encode(pieces: &[Piece]) -> Result<Encoded, TooLarge> {
+    let mut far = vec![false; pieces.len()];
+    let mut offsets = vec![0; pieces.len() + 1];
+    // Each round writes the code with the offsets of the round before, until they stay.
+    loop {
+        let mut bytecode = Vec::new();
+        let mut found = Vec::with_capacity(offsets.len());
+        for (piece, &far) in pieces.iter().zip(&far) {
+            found.push(bytecode.len());
+            write(piece, far, &offsets, &mut bytecode);
+        }
+        found.push(bytecode.len());
+        if bytecode.len() > usize::from(u16::MAX) {
+            return Err(TooLarge::Code);
+        }
+        let mut settled = found == offsets;
+        for (position, piece) in pieces.iter().enumerate() {
+            if let Piece::Jump(_, target) = piece
+                && i16::try_from(found[target.0] as i32 - found[position] as i32).is_err()
+            {
+                settled &= std::mem::replace(&mut far[position], true);
+            }
+        }
+        offsets = found;
+        if settled {
+            return Ok(Encoded { bytecode, offsets });
+        }
+    }
+}
+
+fn write(piece: &Piece, far: bool, offsets: &[usize], out: &mut Vec<u8>) {
+    let jump = |from: usize, to: Label| (offsets[to.0] as i32).wrapping_sub(from as i32);
+    let start = out.len();
+    match *piece {
+        Piece::Bytes(ref bytes) => out.extend(bytes),
+        Piece::Jump(opcode, target) if !far && opcode.info().layout == Layout::Near => {
+            out.push(opcode.0);
+            out.extend((jump(start, target) as i16).to_be_bytes());
+        }
+        Piece::Jump(opcode, target) => {
+            let wide = match opcode {
+                Opcode::GOTO | Opcode::GOTO_W => Opcode::GOTO_W,
+                Opcode::JSR | Opcode::JSR_W => Opcode::JSR_W,
+                _ => {
+                    out.extend([opposite(opcode).0, 0, 8]);
+                    Opcode::GOTO_W
+                }
+            };
+            let distance = jump(out.len(), target);
+            out.push(wide.0);
+            out.extend(distance.to_be_bytes());
+        }
+        Piece::Switch { opcode, default, ref cases } => {
+            out.push(opcode.0);
+            out.resize(out.len().next_multiple_of(4), 0);
+            let mut words = vec![jump(start, default)];
+            if let (Opcode::TABLESWITCH, Some(low), Some(high)) =
+                (opcode, cases.first(), cases.last())
+            {
+                words.extend([low.0, high.0]);
+                words.extend(cases.iter().map(|&(_, target)| jump(start, target)));
+            } else {
+                words.push(cases.len() as i32);
+                words.extend(cases.iter().flat_map(|&(key, target)| [key, jump(start, target)]));
+            }
+            out.extend(words.into_iter().flat_map(i32::to_be_bytes));
+        }
+    }
+}
+
+/// The branch that jumps exactly when `branch` does not. Opposites are neighbours in the table.
+fn opposite(branch: Opcode) -> Opcode {
+    let first = if branch.0 >= Opcode::IFNULL.0 { Opcode::IFNULL } else { Opcode::IFEQ };
+    Opcode(first.0 + ((branch.0 - first.0) ^ 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_far_branch_goes_around_a_wide_jump() {
+        let pieces = [
+            Piece::Jump(Opcode::IFLT, Label(2)),
+            Piece::Bytes(vec![0; 40_000]),
+            Piece::Jump(Opcode::GOTO, Label(0)),
+        ];
+        let code = encode(&pieces).unwrap().bytecode;
+        assert_eq!(code[..8], [Opcode::IFGE.0, 0, 8, Opcode::GOTO_W.0, 0, 0, 0x9c, 0x45]);
+        assert_eq!(code[40_008..], [Opcode::GOTO_W.0, 0xff, 0xff, 0x63, 0xb8]);
+    }
+}

@@ -1,0 +1,123 @@
+//! Why bytes are not a class.
+
+use std::fmt;
+
+use super::reader::Truncated;
+use crate::rule_id::RuleId;
+
+/// The exceptions with which a JVM refuses a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum JavaError {
+    ClassCircularity,
+    ClassFormat,
+    IllegalAccess,
+    IncompatibleClassChange,
+    NoClassDefFound,
+    UnsupportedClassVersion,
+    Verify,
+}
+
+impl JavaError {
+    /// The first line that Java prints for this exception.
+    pub(crate) fn line(self, message: impl fmt::Display) -> String {
+        format!("java.lang.{self:?}Error: {message}")
+    }
+}
+
+/// A broken format rule. It is boxed, so that the results on the parser's hot path stay small.
+#[derive(Clone, Debug)]
+pub(crate) struct FormatError(Box<Details>);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Details {
+    pub(crate) rule: RuleId,
+    /// The position of the fault in the class file.
+    pub(crate) byte: usize,
+    pub(crate) message: String,
+    /// The name and descriptor of the method at fault, if one is.
+    pub(crate) method: Option<String>,
+    error: JavaError,
+    /// HotSpot's message, with `%s` for the name of the class.
+    hotspot: String,
+}
+
+pub(super) type Result<T> = std::result::Result<T, FormatError>;
+
+impl FormatError {
+    #[cold]
+    pub(super) fn new(
+        rule: RuleId,
+        byte: usize,
+        message: fmt::Arguments,
+        hotspot: fmt::Arguments,
+    ) -> Self {
+        let (message, hotspot) = (message.to_string(), hotspot.to_string());
+        Self(Box::new(Details {
+            rule,
+            byte,
+            message,
+            method: None,
+            error: JavaError::ClassFormat,
+            hotspot,
+        }))
+    }
+
+    #[cold]
+    pub(super) fn in_method(mut self, method: &super::Method) -> Self {
+        self.0.method = Some(method.title());
+        self
+    }
+
+    pub(super) fn thrown_as(mut self, error: JavaError) -> Self {
+        self.0.error = error;
+        self
+    }
+
+    /// The first line that HotSpot prints when it is asked to load these bytes as `class`.
+    pub(crate) fn hotspot(&self, class: &str) -> String {
+        self.error.line(self.hotspot.replace("%s", class))
+    }
+}
+
+impl std::ops::Deref for FormatError {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+/// Makes a [`FormatError`] from a rule, a position, our message and HotSpot's.
+macro_rules! format_error {
+    ($rule:ident, $byte:expr, $message:literal, $hotspot:literal) => {
+        $crate::classfile::FormatError::new(
+            $crate::rule_id::RuleId::$rule,
+            $byte,
+            format_args!($message),
+            format_args!($hotspot),
+        )
+    };
+}
+
+/// Returns a [`FormatError`] unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $rule:ident, $byte:expr, $message:literal, $hotspot:literal) => {
+        if !$condition {
+            return Err($crate::classfile::error::format_error!($rule, $byte, $message, $hotspot));
+        }
+    };
+}
+
+pub(super) use {format_error, require};
+
+impl From<Truncated> for FormatError {
+    #[cold]
+    fn from(Truncated { at, end }: Truncated) -> Self {
+        format_error!(
+            Truncated,
+            at,
+            "the file ends at byte {end}, before the item at byte {at} is complete",
+            "Truncated class file"
+        )
+    }
+}

@@ -1,0 +1,124 @@
+//! Decoding one instruction. Whether its operands make sense is for the rules to say.
+
+use super::opcodes::{Layout, Opcode};
+use super::reader::{Reader, Truncated};
+use super::{Offset, PoolIndex, Register};
+
+/// The cases of a `tableswitch` or a `lookupswitch`. Jumps are relative to the instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Switch<'a> {
+    pub(crate) padding: &'a [u8],
+    pub(crate) default: i32,
+    /// The first key of a table. `None` where `words` alternates keys and jumps.
+    low: Option<i32>,
+    words: &'a [[u8; 4]],
+}
+
+impl Switch<'_> {
+    /// Each key with its jump.
+    pub(crate) fn cases(&self) -> impl Iterator<Item = (i32, i32)> {
+        let word = |position: usize| i32::from_be_bytes(self.words[position]);
+        let count = if self.low.is_some() { self.words.len() } else { self.words.len() / 2 };
+        (0..count).map(move |case| match self.low {
+            Some(low) => (low + case as i32, word(case)),
+            None => (word(2 * case), word(2 * case + 1)),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand<'a> {
+    None,
+    Local(Register),
+    Increment(Register, i16),
+    /// The value of `bipush` or `sipush`, or the element type of `newarray`.
+    Number(i16),
+    /// An index, and the bytes that follow it in some instructions, or zeros.
+    Constant(PoolIndex, [u8; 2]),
+    /// A jump relative to the instruction.
+    Jump(i32),
+    Switch(Switch<'a>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Instruction<'a> {
+    /// For `wide`, the opcode that it widens.
+    pub(crate) opcode: Opcode,
+    pub(crate) operand: Operand<'a>,
+    /// The offset of the next instruction.
+    pub(crate) next: Offset,
+}
+
+/// Why the bytes at an offset are no instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Undecodable {
+    Opcode(u8),
+    /// `wide` before an opcode that has no wide form.
+    Wide(u8),
+    /// A table whose low is above its high, or a lookup with a negative count.
+    SwitchSize,
+    Truncated,
+}
+
+impl From<Truncated> for Undecodable {
+    fn from(_: Truncated) -> Self {
+        Self::Truncated
+    }
+}
+
+impl<'a> Instruction<'a> {
+    /// Decodes the instruction at `offset` of a method's `bytecode`.
+    #[inline(always)]
+    pub(crate) fn at(bytecode: &'a [u8], offset: Offset) -> Result<Self, Undecodable> {
+        let mut reader = Reader::new(bytecode);
+        reader.take(offset.index())?;
+        let byte = reader.u8()?;
+        let mut opcode = Opcode::new(byte).ok_or(Undecodable::Opcode(byte))?;
+        let operand = match opcode.info().layout {
+            Layout::Bare => Operand::None,
+            Layout::Implied(register) => Operand::Local(Register(register.into())),
+            Layout::Local => Operand::Local(Register(reader.u8()?.into())),
+            Layout::LocalAndByte => {
+                Operand::Increment(Register(reader.u8()?.into()), (reader.u8()? as i8).into())
+            }
+            Layout::Byte => Operand::Number((reader.u8()? as i8).into()),
+            Layout::Short => Operand::Number(reader.u16()? as i16),
+            Layout::ShortConstant => Operand::Constant(PoolIndex(reader.u8()?.into()), [0, 0]),
+            Layout::Pooled => Operand::Constant(reader.index()?, [0, 0]),
+            Layout::PooledAndByte => Operand::Constant(reader.index()?, [reader.u8()?, 0]),
+            Layout::PooledAndTwoBytes => Operand::Constant(reader.index()?, reader.array()?),
+            Layout::Near => Operand::Jump((reader.u16()? as i16).into()),
+            Layout::Far => Operand::Jump(reader.i32()?),
+            layout @ (Layout::Table | Layout::Lookup) => {
+                Operand::Switch(read_switch(&mut reader, layout)?)
+            }
+            Layout::Widened => {
+                let byte = reader.u8()?;
+                opcode = Opcode::new(byte).ok_or(Undecodable::Wide(byte))?;
+                match opcode.info().layout {
+                    Layout::Local => Operand::Local(Register(reader.u16()?)),
+                    Layout::LocalAndByte => {
+                        Operand::Increment(Register(reader.u16()?), reader.u16()? as i16)
+                    }
+                    _ => return Err(Undecodable::Wide(byte)),
+                }
+            }
+        };
+        Ok(Self { opcode, operand, next: Offset(reader.at() as u16) })
+    }
+}
+
+#[inline]
+fn read_switch<'a>(reader: &mut Reader<'a>, layout: Layout) -> Result<Switch<'a>, Undecodable> {
+    let padding = reader.take(reader.at().next_multiple_of(4) - reader.at())?;
+    let (default, first) = (reader.i32()?, reader.i32()?);
+    let (low, words) = match layout {
+        Layout::Table => {
+            (Some(first), Some(i64::from(reader.i32()?) - i64::from(first) + 1).filter(|&n| n > 0))
+        }
+        _ => (None, Some(2 * i64::from(first)).filter(|&n| n >= 0)),
+    };
+    let bytes = usize::try_from(4 * words.ok_or(Undecodable::SwitchSize)?)
+        .or(Err(Undecodable::Truncated))?;
+    Ok(Switch { padding, default, low, words: reader.take(bytes)?.as_chunks().0 })
+}

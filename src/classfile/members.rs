@@ -1,0 +1,358 @@
+//! Fields and methods (JVMS 4.5, 4.6).
+
+use std::sync::LazyLock;
+
+use super::attribute::{self, Attribute, Kind, Place};
+use super::error::{Result, format_error, require};
+use super::names::BadDescriptor;
+use super::reader::Reader;
+use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Version};
+use crate::text::decode;
+
+/// A hash of a member's name and descriptor, which stands for them in summaries of other classes.
+///
+/// Its key is drawn anew in each process, so no input can aim at a collision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct MemberKey(pub(crate) u64);
+
+impl MemberKey {
+    /// The low bits are zero, so that a summary can keep flags in them.
+    pub(crate) const SPARE_BITS: u64 = 0x1f;
+
+    pub(crate) fn new(name: &[u8], descriptor: &[u8]) -> Self {
+        static HASHER: LazyLock<ahash::RandomState> = LazyLock::new(ahash::RandomState::new);
+        Self(HASHER.hash_one((name, descriptor)) & !Self::SPARE_BITS)
+    }
+}
+
+impl Pool<'_> {
+    /// The key of the member that a reference names.
+    pub(crate) fn member_key(&self, index: PoolIndex) -> MemberKey {
+        let member = self.member(index);
+        MemberKey::new(self.utf8(member.name), self.utf8(member.descriptor))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field<'a> {
+    pub(crate) flags: Flags,
+    pub(crate) name: &'a [u8],
+    pub(crate) descriptor: &'a [u8],
+    pub(crate) key: MemberKey,
+    /// The position in the file.
+    at: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Method<'a> {
+    /// What a method has in common with a field.
+    header: Field<'a>,
+    pub(crate) descriptor_index: PoolIndex,
+    /// `None` for an abstract or native method.
+    pub(crate) code: Option<Code<'a>>,
+}
+
+impl<'a> std::ops::Deref for Method<'a> {
+    type Target = Field<'a>;
+
+    fn deref(&self) -> &Field<'a> {
+        &self.header
+    }
+}
+
+impl Method<'_> {
+    /// The name and the descriptor: `run(Z)V`.
+    pub(crate) fn title(&self) -> String {
+        [decode(self.name), decode(self.descriptor)].concat()
+    }
+}
+
+pub(super) fn read_fields<'a>(
+    reader: &mut Reader<'a>,
+    pool: &Pool<'a>,
+    class: Flags,
+) -> Result<Vec<Field<'a>>> {
+    let fields = read_each(reader, |reader| read_field(reader, pool, class))?;
+    check_distinct(fields.iter(), "field")?;
+    Ok(fields)
+}
+
+pub(super) fn read_methods<'a>(
+    reader: &mut Reader<'a>,
+    pool: &Pool<'a>,
+    class: Flags,
+) -> Result<Vec<Method<'a>>> {
+    let methods = read_each(reader, |reader| read_method(reader, pool, class))?;
+    check_distinct(methods.iter().map(|method| &method.header), "method")?;
+    Ok(methods)
+}
+
+fn read_each<'a, T>(
+    reader: &mut Reader<'a>,
+    read: impl Fn(&mut Reader<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
+    const SMALLEST_MEMBER: usize = 8;
+    let count = usize::from(reader.u16()?);
+    let mut members = Vec::with_capacity(count.min(reader.rest().len() / SMALLEST_MEMBER));
+    for _ in 0..count {
+        members.push(read(reader)?);
+    }
+    Ok(members)
+}
+
+fn check_distinct<'m>(
+    members: impl ExactSizeIterator<Item = &'m Field<'m>>,
+    kind: &str,
+) -> Result<()> {
+    if members.len() < 2 {
+        return Ok(());
+    }
+    let mut seen = hashbrown::HashTable::with_capacity(members.len());
+    // The key's low bits are zero, and the table picks a bucket by the low bits.
+    let hash = |member: &&Field| member.key.0.rotate_right(32);
+    for member in members {
+        let same =
+            |other: &&Field| (other.name, other.descriptor) == (member.name, member.descriptor);
+        if seen.find(hash(&member), same).is_some() {
+            let (name, descriptor) = (decode(member.name), decode(member.descriptor));
+            return Err(format_error!(
+                Duplicate,
+                member.at,
+                "the {kind} `{name}` with the descriptor `{descriptor}` is declared twice",
+                "Duplicate {kind} name \"{name}\" with signature \"{descriptor}\" in class file %s"
+            ));
+        }
+        seen.insert_unique(hash(&member), member, hash);
+    }
+    Ok(())
+}
+
+#[inline]
+fn read_utf8_index(
+    reader: &mut Reader,
+    pool: &Pool,
+    adjective: &str,
+    role: &str,
+) -> Result<PoolIndex> {
+    let (at, index) = (reader.at(), reader.index()?);
+    require!(
+        pool.tag(index) == Tag::Utf8,
+        ConstantPool,
+        at,
+        "a {role} refers to #{index}, which is not a Utf8",
+        "{adjective} constant pool index {index} for {role} in class file %s"
+    );
+    Ok(index)
+}
+
+fn read_field<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Result<Field<'a>> {
+    let (at, flags) = (reader.at(), Flags(reader.u16()?) & Flags::OF_FIELD);
+    if let Some(why) = flags.field_fault(class, pool.version) {
+        let bits = flags.0;
+        let name = reader.index().ok().filter(|&name| pool.tag(name) == Tag::Utf8);
+        let name = decode(name.map_or(b"?", |name| pool.utf8(name)));
+        return Err(format_error!(
+            Flags,
+            at,
+            "the field `{name}` has illegal flags {bits:#06x}: {why}",
+            "Illegal field modifiers in class %s: 0x{bits:X}"
+        ));
+    }
+    let name = read_utf8_index(reader, pool, "Invalid", "field name")?;
+    pool.check_field_name(name)?;
+    let descriptor = read_utf8_index(reader, pool, "Invalid", "field signature")?;
+    pool.check_field_descriptor(descriptor, pool.utf8(name))?;
+    let (name, descriptor) = (pool.utf8(name), pool.utf8(descriptor));
+
+    let mut has_value = false;
+    attribute::read_all(reader, pool, Place::Field, |attribute, reader| {
+        if !flags.has(Flags::STATIC) {
+            return Ok(reader.skip(attribute.length)?);
+        }
+        require!(
+            !std::mem::replace(&mut has_value, true),
+            Attribute,
+            attribute.at,
+            "a field has a second ConstantValue attribute",
+            "Duplicate ConstantValue attribute in class file %s"
+        );
+        check_constant_value(attribute, reader, pool, descriptor)
+    })?;
+    Ok(Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), at })
+}
+
+fn check_constant_value(
+    Attribute { at, length, .. }: Attribute,
+    reader: &mut Reader,
+    pool: &Pool,
+    descriptor: &[u8],
+) -> Result<()> {
+    require!(
+        length == 2,
+        Attribute,
+        at,
+        "a ConstantValue attribute has the length {length}, not 2",
+        "Invalid ConstantValue field attribute length {length} in class file %s"
+    );
+    let index = reader.index()?;
+    require!(
+        (1..pool.count()).contains(&index.index()),
+        Attribute,
+        at,
+        "a ConstantValue attribute refers to #{index}, which is outside the pool",
+        "Bad initial value index {index} in ConstantValue attribute in class file %s"
+    );
+    let found = pool.tag(index);
+    let hotspot = match (descriptor, found) {
+        (b"J", Tag::Long) | (b"F", Tag::Float) | (b"D", Tag::Double) => return Ok(()),
+        (b"I" | b"S" | b"C" | b"B" | b"Z", Tag::Integer) | (b"Ljava/lang/String;", Tag::String) => {
+            return Ok(());
+        }
+        ([b'L', ..], _) => "Bad string initial value".into(),
+        ([b'[', ..], _) => format!("Unable to set initial value {index}"),
+        _ => "Inconsistent constant value type".into(),
+    };
+    let descriptor = decode(descriptor);
+    Err(format_error!(
+        Attribute,
+        at,
+        "a field of the type `{descriptor}` has a {found:?} as its ConstantValue",
+        "{hotspot} in class file %s"
+    ))
+}
+
+fn read_method<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Result<Method<'a>> {
+    const MAX_PARAMETER_SLOTS: usize = 255;
+    let (at, declared) = (reader.at(), Flags(reader.u16()?));
+    let name_index = read_utf8_index(reader, pool, "Illegal", "method name")?;
+    pool.check_method_name(name_index)?;
+    let descriptor_index = read_utf8_index(reader, pool, "Illegal", "method signature")?;
+    let (name, descriptor) = (pool.utf8(name_index), pool.utf8(descriptor_index));
+    let flags = method_flags(declared, name, class, pool.version, at)?;
+
+    if name.starts_with(b"<") {
+        let no_parameters = name == CLINIT && pool.version.has(Version::JAVA_7);
+        if !descriptor.ends_with(b"V") || no_parameters && descriptor != b"()V" {
+            return Err(pool.bad_descriptor(
+                BadDescriptor::Syntax,
+                "Method",
+                name,
+                descriptor_index,
+            ));
+        }
+    }
+    let slots = pool.check_method_descriptor(descriptor_index, name)?
+        + usize::from(!flags.has(Flags::STATIC));
+    require!(
+        slots <= MAX_PARAMETER_SLOTS,
+        Descriptor,
+        at,
+        "a method's parameters take {slots} slots, and at most {MAX_PARAMETER_SLOTS} are allowed",
+        "Too many arguments in method signature in class file %s"
+    );
+
+    let needs_code = !flags.has(Flags::NATIVE | Flags::ABSTRACT);
+    let header = Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), at };
+    let mut method = Method { header, descriptor_index, code: None };
+    attribute::read_all(reader, pool, Place::Method, |attribute, reader| match attribute.kind {
+        Kind::Code if needs_code => {
+            method.code =
+                Some(Code::read(attribute, reader, pool, slots).map_err(|e| e.in_method(&method))?);
+            Ok(())
+        }
+        Kind::Code => Err(format_error!(
+            CodeAttribute,
+            attribute.at,
+            "an abstract or native method has code",
+            "Code attribute in native or abstract methods in class file %s"
+        )
+        .in_method(&method)),
+        Kind::Exceptions => check_exceptions(attribute, reader, pool),
+        _ => check_method_parameters(attribute, reader),
+    })?;
+    if needs_code && method.code.is_none() {
+        return Err(format_error!(
+            CodeAttribute,
+            at,
+            "a method that is neither abstract nor native has no code",
+            "Absent Code attribute in method that is not native or abstract in class file %s"
+        )
+        .in_method(&method));
+    }
+    Ok(method)
+}
+
+/// A method's flags as a JVM reads them: those of `<clinit>` hardly count.
+fn method_flags(
+    declared: Flags,
+    name: &[u8],
+    class: Flags,
+    version: Version,
+    at: usize,
+) -> Result<Flags> {
+    if name == CLINIT {
+        require!(
+            declared.has(Flags::STATIC) || !version.has(Version::JAVA_7),
+            Flags,
+            at,
+            "`<clinit>` is not static",
+            "Method <clinit> is not static in class file %s"
+        );
+        return Ok(Flags::STATIC);
+    }
+    let flags = declared & Flags::OF_METHOD;
+    if let Some(why) = flags.method_fault(name, class, version) {
+        let (name, bits) = (decode(name), declared.0);
+        return Err(format_error!(
+            Flags,
+            at,
+            "the method `{name}` has illegal flags {bits:#06x}: {why}",
+            "Method {name} in class %s has illegal modifiers: 0x{bits:X}"
+        ));
+    }
+    require!(
+        !class.has(Flags::INTERFACE) || name != INIT,
+        Name,
+        at,
+        "an interface has a constructor",
+        "Interface cannot have a method named <init>, class file %s"
+    );
+    Ok(flags)
+}
+
+fn check_exceptions(attribute: Attribute, reader: &mut Reader, pool: &Pool) -> Result<()> {
+    for &row in reader.table()? {
+        let index = PoolIndex(u16::from_be_bytes(row));
+        require!(
+            pool.tag(index) == Tag::Class,
+            Attribute,
+            attribute.at,
+            "an Exceptions attribute lists #{index}, which is not a Class",
+            "Exception name has bad type at constant pool {index} in class file %s"
+        );
+    }
+    require!(
+        attribute.ends_at(reader),
+        Attribute,
+        attribute.at,
+        "an Exceptions attribute's length does not fit its count",
+        "Exceptions attribute has wrong length in class file %s"
+    );
+    Ok(())
+}
+
+fn check_method_parameters(
+    Attribute { at, length, .. }: Attribute,
+    reader: &mut Reader,
+) -> Result<()> {
+    let rows = 4 * usize::from(reader.u8()?);
+    require!(
+        length == 1 + rows,
+        Attribute,
+        at,
+        "a MethodParameters attribute's length does not fit its count",
+        "Invalid MethodParameters method attribute length {length} in class file"
+    );
+    reader.take(rows)?;
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Class files (JVMS chapter 4): bytes to classes and back.
+//!
+//! [`ClassFile::parse`] borrows from the bytes and makes the format checks that HotSpot makes when
+//! it loads a class, in HotSpot's order. Code is left as bytes; [`instruction`] decodes it.
+
+mod attribute;
+mod class_attributes;
+mod code;
+pub(crate) mod descriptor;
+pub(crate) mod encode;
+mod error;
+mod flags;
+pub(crate) mod instruction;
+pub(crate) mod listing;
+mod members;
+mod names;
+pub(crate) mod opcodes;
+mod parse;
+mod pool;
+pub(crate) mod pool_builder;
+mod pool_check;
+mod reader;
+pub(crate) mod stack_map;
+mod version;
+
+use std::fmt;
+
+pub(crate) use code::Code;
+pub(crate) use error::{FormatError, JavaError};
+pub(crate) use flags::Flags;
+pub(crate) use members::{Field, MemberKey, Method};
+pub(crate) use parse::{MAGIC, exported_packages, peek_name};
+pub(crate) use pool::{Pool, PoolIndex, Tag};
+pub(crate) use version::Version;
+
+pub(crate) const OBJECT: &[u8] = b"java/lang/Object";
+pub(crate) const INIT: &[u8] = b"<init>";
+pub(crate) const CLINIT: &[u8] = b"<clinit>";
+
+/// A position in a method's code, in bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+pub(crate) struct Offset(pub(crate) u16);
+
+/// The index of a local variable: one of the paper's registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Register(pub(crate) u16);
+
+impl Offset {
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0)
+    }
+}
+
+impl Register {
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0)
+    }
+}
+
+impl fmt::Display for Offset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Register {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A class that has passed the format checks. Names are modified UTF-8, as in the file.
+#[derive(Debug)]
+pub(crate) struct ClassFile<'a> {
+    pub(crate) version: Version,
+    pub(crate) pool: Pool<'a>,
+    pub(crate) flags: Flags,
+    pub(crate) name: &'a [u8],
+    /// `None` for `java/lang/Object` alone.
+    pub(crate) superclass: Option<&'a [u8]>,
+    pub(crate) interfaces: Vec<&'a [u8]>,
+    pub(crate) fields: Vec<Field<'a>>,
+    pub(crate) methods: Vec<Method<'a>>,
+    pub(crate) source_file: Option<&'a [u8]>,
+    /// `Some` for a sealed class.
+    pub(crate) permitted_subclasses: Option<Vec<&'a [u8]>>,
+}

@@ -1,0 +1,102 @@
+//! Writing a constant pool.
+
+use ahash::AHashMap;
+
+use super::{PoolIndex, Tag};
+
+/// Something does not fit into the 16 bits that a class file has for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum TooLarge {
+    #[error("the class needs more than 65,534 constants")]
+    Pool,
+    #[error("a string or name has more than 65,535 bytes")]
+    String,
+    #[error("the code has more than 65,535 bytes")]
+    Code,
+    #[error("a table has more than 65,535 entries")]
+    Table,
+}
+
+/// Collects constants, each once.
+#[derive(Debug)]
+pub(crate) struct PoolBuilder {
+    bytes: Vec<u8>,
+    count: u16,
+    known: AHashMap<Vec<u8>, PoolIndex>,
+    /// The oldest class version that may hold these constants.
+    pub(crate) version_needed: u16,
+}
+
+impl Default for PoolBuilder {
+    fn default() -> Self {
+        Self { bytes: Vec::new(), count: 1, known: AHashMap::new(), version_needed: 0 }
+    }
+}
+
+impl PoolBuilder {
+    pub(crate) fn add(&mut self, tag: Tag, contents: &[u8]) -> Result<PoolIndex, TooLarge> {
+        let entry = [&[tag as u8], contents].concat();
+        if let Some(&index) = self.known.get(&entry) {
+            return Ok(index);
+        }
+        let index = PoolIndex(self.count);
+        let indices = if matches!(tag, Tag::Long | Tag::Double) { 2 } else { 1 };
+        self.count = self.count.checked_add(indices).ok_or(TooLarge::Pool)?;
+        self.version_needed = self.version_needed.max(tag.since());
+        self.bytes.extend(&entry);
+        self.known.insert(entry, index);
+        Ok(index)
+    }
+
+    pub(crate) fn utf8(&mut self, text: &[u8]) -> Result<PoolIndex, TooLarge> {
+        let length = u16::try_from(text.len()).or(Err(TooLarge::String))?;
+        self.add(Tag::Utf8, &[&length.to_be_bytes(), text].concat())
+    }
+
+    /// A `Class`, `String` or `MethodType`.
+    pub(crate) fn named(&mut self, tag: Tag, text: &[u8]) -> Result<PoolIndex, TooLarge> {
+        let text = self.utf8(text)?;
+        self.add(tag, &text.0.to_be_bytes())
+    }
+
+    fn pair(&mut self, tag: Tag, first: u16, second: PoolIndex) -> Result<PoolIndex, TooLarge> {
+        self.add(tag, [first.to_be_bytes(), second.0.to_be_bytes()].as_flattened())
+    }
+
+    /// A member reference, whose `owner` is a `Class` entry, or a dynamic constant, whose `owner`
+    /// is the number of a bootstrap method.
+    pub(crate) fn member(
+        &mut self,
+        tag: Tag,
+        owner: u16,
+        name: &[u8],
+        descriptor: &[u8],
+    ) -> Result<PoolIndex, TooLarge> {
+        let (name, descriptor) = (self.utf8(name)?, self.utf8(descriptor)?);
+        let name_and_type = self.pair(Tag::NameAndType, name.0, descriptor)?;
+        self.pair(tag, owner, name_and_type)
+    }
+
+    /// A whole attribute: its name, its length and `body`.
+    pub(crate) fn attribute(&mut self, name: &str, body: &[u8]) -> Result<Vec<u8>, TooLarge> {
+        let name = self.utf8(name.as_bytes())?;
+        Ok([&name.0.to_be_bytes()[..], &(body.len() as u32).to_be_bytes(), body].concat())
+    }
+
+    /// Appends the count and the entries.
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        out.extend(self.count.to_be_bytes());
+        out.extend(&self.bytes);
+    }
+}
+
+/// A count, then the rows.
+pub(crate) fn table(rows: &[Vec<u8>]) -> Result<Vec<u8>, TooLarge> {
+    let count = u16::try_from(rows.len()).or(Err(TooLarge::Table))?;
+    Ok([count.to_be_bytes().to_vec(), rows.concat()].concat())
+}
+
+/// 16-bit numbers as bytes.
+pub(crate) fn row(cells: &[u16]) -> Vec<u8> {
+    cells.iter().flat_map(|cell| cell.to_be_bytes()).collect()
+}

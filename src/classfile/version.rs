@@ -1,0 +1,54 @@
+//! Class-file versions, and the thresholds at which rules change.
+
+use std::fmt;
+
+/// A class file's version. The named constants are the first major version with a feature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Version {
+    pub(crate) major: u16,
+    pub(crate) minor: u16,
+}
+
+impl Version {
+    pub(crate) const OLDEST: u16 = 45;
+    /// Overlong forms in modified UTF-8 are refused.
+    pub(crate) const SHORTEST_UTF8: u16 = 48;
+    /// Names need not be Java identifiers; `ldc` loads classes; generics and annotations.
+    pub(crate) const JAVA_5: u16 = 49;
+    pub(crate) const STACK_MAPS: u16 = 50;
+    /// Frames are required, subroutines are gone, and `invokedynamic` arrives.
+    pub(crate) const JAVA_7: u16 = 51;
+    pub(crate) const INTERFACE_METHODS: u16 = 52;
+    pub(crate) const MODULES: u16 = 53;
+    pub(crate) const NESTS: u16 = 55;
+    pub(crate) const DYNAMIC_CONSTANTS: u16 = 55;
+    /// The minor version is 0, or marks preview features.
+    pub(crate) const PREVIEWS: u16 = 56;
+    pub(crate) const RECORDS: u16 = 60;
+    pub(crate) const SEALED: u16 = 61;
+    /// `strictfp` means nothing any more.
+    pub(crate) const ALWAYS_STRICT: u16 = 61;
+    /// The newest version whose rules bcmc knows: Java 25.
+    pub(crate) const NEWEST: u16 = 69;
+
+    const PREVIEW_MINOR: u16 = 0xffff;
+
+    pub(crate) fn has(self, feature: u16) -> bool {
+        self.major >= feature
+    }
+
+    pub(crate) fn is_preview(self) -> bool {
+        self.has(Self::PREVIEWS) && self.minor == Self::PREVIEW_MINOR
+    }
+
+    /// The Java release, from 5 on, that introduced a major version.
+    pub(crate) fn java_release(major: u16) -> u16 {
+        major.saturating_sub(44)
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.major, self.minor)
+    }
+}

@@ -1,0 +1,28 @@
+//! Where classes come from, and what they say about each other.
+//!
+//! A [`World`] lists the classes of the inputs and of the class path without reading them, and
+//! holds the [`Platform`]. All threads share it. Each thread asks its questions through a
+//! [`Hierarchy`] of its own, which numbers names and remembers answers, and so needs no lock.
+
+mod archive;
+mod catalog;
+mod entry;
+mod hierarchy;
+mod image;
+pub(crate) mod index;
+mod loading;
+mod platform;
+mod search_path;
+mod source;
+mod summary;
+mod world;
+
+pub(crate) use catalog::EntryId;
+pub(crate) use entry::{InputError, Unpacker, read_model};
+pub(crate) use hierarchy::{Answer, ClassName, Hierarchy};
+pub(crate) use loading::{Breach, LoadFailure};
+pub(crate) use platform::Platform;
+pub(crate) use search_path::expand_class_path;
+pub(crate) use source::Input;
+pub(crate) use summary::Summary;
+pub(crate) use world::{Scope, World};

@@ -1,0 +1,146 @@
+//! What one class needs to know about another.
+
+use crate::classfile::{ClassFile, Flags, MemberKey, Version};
+
+/// Ends each name in a list. No class name holds it.
+const END: u8 = b';';
+
+/// A field or a method: its key, with the few flags that matter in the spare bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Member(u64);
+
+impl Member {
+    const KEPT: u64 = MemberKey::SPARE_BITS;
+
+    pub(super) fn new(key: MemberKey, flags: Flags) -> Self {
+        Self(key.0 | u64::from(flags.0) & Self::KEPT)
+    }
+
+    pub(super) fn key(self) -> MemberKey {
+        MemberKey(self.0 & !Self::KEPT)
+    }
+
+    /// The visibility, `static` and `final`.
+    pub(super) fn flags(self) -> Flags {
+        Flags((self.0 & Self::KEPT) as u16)
+    }
+}
+
+/// Whether no subclass may override a method with these flags.
+pub(super) fn forbids_overriding(flags: Flags) -> bool {
+    flags.has(Flags::FINAL) && !flags.has(Flags::PRIVATE | Flags::STATIC)
+}
+
+#[derive(Debug)]
+pub(crate) struct Summary {
+    /// The name, the superclass (empty for `Object`), then the interfaces.
+    names: Box<[u8]>,
+    permitted: Option<Box<[u8]>>,
+    /// Sorted.
+    members: Box<[Member]>,
+    pub(super) final_methods: Box<[Member]>,
+    pub(super) flags: Flags,
+    pub(super) version: Version,
+    /// Whether the JDK's own loaders define it. A package is one per loader.
+    pub(super) in_platform: bool,
+    /// Whether its module, if it has one, lets everybody use its package.
+    pub(super) exported: bool,
+}
+
+fn list<'a>(names: impl Iterator<Item = &'a [u8]> + Clone) -> Box<[u8]> {
+    let mut bytes = Vec::with_capacity(names.clone().map(|name| name.len() + 1).sum());
+    for name in names {
+        bytes.extend_from_slice(name);
+        bytes.push(END);
+    }
+    bytes.into()
+}
+
+fn items(list: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut start = 0;
+    memchr::memchr_iter(END, list)
+        .map(move |end| &list[std::mem::replace(&mut start, end + 1)..end])
+}
+
+pub(super) fn package_of(name: &[u8]) -> &[u8] {
+    &name[..memchr::memrchr(b'/', name).unwrap_or(0)]
+}
+
+impl Summary {
+    /// `names` holds the name, the superclass or nothing in its place, and the interfaces.
+    pub(super) fn new<'a>(
+        names: impl Iterator<Item = &'a [u8]> + Clone,
+        permitted: Option<&[&[u8]]>,
+        fields: impl Iterator<Item = Member>,
+        methods: impl Iterator<Item = Member> + Clone,
+        flags: Flags,
+        version: Version,
+    ) -> Self {
+        let mut members: Box<[Member]> = fields.chain(methods.clone()).collect();
+        members.sort_unstable();
+        Self {
+            names: list(names),
+            permitted: permitted.map(|names| list(names.iter().copied())),
+            members,
+            final_methods: methods
+                .filter(|method| !flags.has(Flags::FINAL) && forbids_overriding(method.flags()))
+                .collect(),
+            flags,
+            version,
+            in_platform: true,
+            exported: true,
+        }
+    }
+
+    pub(super) fn of(class: &ClassFile, in_platform: bool) -> Self {
+        let names = [class.name, class.superclass.unwrap_or_default()]
+            .into_iter()
+            .chain(class.interfaces.iter().copied());
+        let fields = class.fields.iter().map(|field| Member::new(field.key, field.flags));
+        let methods = class.methods.iter().map(|method| Member::new(method.key, method.flags));
+        let summary = Self::new(
+            names,
+            class.permitted_subclasses.as_deref(),
+            fields,
+            methods,
+            class.flags,
+            class.version,
+        );
+        Self { in_platform, ..summary }
+    }
+
+    pub(crate) fn name(&self) -> &[u8] {
+        items(&self.names).next().unwrap_or_default()
+    }
+
+    pub(super) fn superclass(&self) -> Option<&[u8]> {
+        items(&self.names).nth(1).filter(|name| !name.is_empty())
+    }
+
+    pub(super) fn interfaces(&self) -> impl Iterator<Item = &[u8]> {
+        items(&self.names).skip(2)
+    }
+
+    pub(super) fn is_interface(&self) -> bool {
+        self.flags.has(Flags::INTERFACE)
+    }
+
+    pub(super) fn shares_package_with(&self, other: &Self) -> bool {
+        self.in_platform == other.in_platform && package_of(self.name()) == package_of(other.name())
+    }
+
+    /// Whether `subclass` may name this class as a direct supertype, as far as sealing goes.
+    pub(super) fn permits(&self, subclass: &Self) -> bool {
+        self.permitted.as_ref().is_none_or(|permitted| {
+            self.in_platform == subclass.in_platform
+                && (subclass.flags.has(Flags::PUBLIC) || self.shares_package_with(subclass))
+                && items(permitted).any(|name| name == subclass.name())
+        })
+    }
+
+    /// The flags of a member that this class itself declares.
+    pub(super) fn member(&self, key: MemberKey) -> Option<Flags> {
+        let position = self.members.binary_search_by_key(&key, |member| member.key()).ok()?;
+        Some(self.members[position].flags())
+    }
+}

@@ -1,0 +1,30 @@
+//! `bcmc index`, which regenerates `src/classpath/platform.idx`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Failure;
+use super::common::Environment;
+use crate::verify::Status;
+use crate::{classpath, output};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+pub(super) fn run(
+    Arguments { output }: &Arguments,
+    environment: &Environment,
+) -> Result<Status, Failure> {
+    let home =
+        environment.jdk.as_ref().ok_or_else(|| Failure::of("name the JDK to index with --jdk"))?;
+    let index = classpath::index::write(home).map_err(Failure::of)?;
+    output::write_file(output, &index).map_err(|cause| {
+        Failure::of(format_args!("{}: cannot be written: {cause}", output.display()))
+    })?;
+    Ok(Status::Holds)
+}

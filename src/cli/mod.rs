@@ -1,0 +1,85 @@
+//! The command line. `docs/commands.md` is its manual.
+
+mod assemble;
+mod common;
+mod index;
+mod types;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::verify::Status;
+
+/// Verifies JVM bytecode by model checking, without running or loading it.
+#[derive(Parser)]
+#[command(name = "bcmc", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    environment: common::Environment,
+}
+
+const AFTER_HELP: &str = "\
+Exit status:
+  0  all holds
+  1  something is refused
+  2  bad usage, or a file that cannot be read
+  3  nothing is refused, but something is undecided";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Say whether each class is type-safe, and whether a JVM links it
+    Verify(verify::Arguments),
+    /// List a method, with the witness beside each instruction
+    Types(types::Arguments),
+    /// Turn a YAML model into class files
+    Assemble(assemble::Arguments),
+    /// Write the platform index that is built into bcmc, from the JDK named by --jdk
+    #[command(hide = true)]
+    Index(index::Arguments),
+}
+
+/// Why a command could not do its job.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    /// The lines of the message are already printable.
+    #[error("{0}")]
+    Message(String),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+impl Failure {
+    fn of(cause: impl ToString) -> Self {
+        Self::Message(crate::text::printable(&cause.to_string()).into_owned())
+    }
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+fn tell(kind: &str, message: &str) {
+    let _ = writeln!(anstream::stderr(), "{kind}: {message}");
+}
+
+pub(crate) fn main() -> ExitCode {
+    let Cli { command, environment } = Cli::parse();
+    let outcome = environment.start_threads().and_then(|()| match command {
+        Command::Verify(arguments) => verify::run(&arguments, &environment),
+        Command::Types(arguments) => types::run(&arguments, &environment),
+        Command::Assemble(arguments) => assemble::run(&arguments),
+        Command::Index(arguments) => index::run(&arguments, &environment),
+    });
+    let status = outcome.unwrap_or_else(|failure| {
+        tell("error", &failure.to_string());
+        Status::Unreadable
+    });
+    ExitCode::from(match status {
+        Status::Holds => 0,
+        Status::Refused => 1,
+        Status::Unreadable => 2,
+        Status::Undecided => 3,
+    })
+}

@@ -1,0 +1,123 @@
+//! `bcmc verify`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+
+use super::Failure;
+use super::common::{self, Environment, Format, Trace};
+use crate::verify::{self, Options, Report, Status};
+use crate::{abstraction, report};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// Class files, folders, jars, wars, jmods, JDK homes or YAML models
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// What a class needs in order to pass
+    #[arg(long, value_enum, default_value_t)]
+    policy: Policy,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Verify this method alone: pkg/Class.name, with the descriptor if it is overloaded
+    #[arg(long, value_name = "M")]
+    method: Option<String>,
+    /// Verify each input as if in a run of its own
+    #[arg(long)]
+    isolate: bool,
+    /// Do not let missing classes change the exit status
+    #[arg(long)]
+    allow_missing: bool,
+    /// How much of each path to show in text
+    #[arg(long, value_enum, default_value_t)]
+    trace: Trace,
+    /// Which states the search may leave out; the verdicts are the same
+    #[arg(long, value_enum, default_value_t)]
+    reduce: Reduce,
+    /// Also build each safe method's witness, and validate it with the small checker
+    #[arg(long)]
+    check_witnesses: bool,
+    /// Print the time per phase, states per instruction and the costliest methods to stderr
+    #[arg(long)]
+    stats: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Policy {
+    /// Type safety on every path; warns of classes that a JVM refuses
+    #[default]
+    Polyvariant,
+    /// That, and one stack height at each instruction
+    UniformStack,
+    /// That HotSpot links it
+    Jvm,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Reduce {
+    /// Search the exact structure
+    None,
+    /// Erase dead locals
+    Dead,
+    /// Also fold states, skip covered ones, and store them only at joins
+    #[default]
+    All,
+}
+
+impl Arguments {
+    fn options(&self, environment: &Environment) -> Options {
+        let Self { isolate, allow_missing, check_witnesses, stats, .. } = *self;
+        let policy = match self.policy {
+            Policy::Polyvariant => verify::Policy::Polyvariant,
+            Policy::UniformStack => verify::Policy::UniformStack,
+            Policy::Jvm => verify::Policy::Jvm,
+        };
+        let reduce = match self.reduce {
+            Reduce::None => abstraction::Reduce::None,
+            Reduce::Dead => abstraction::Reduce::Dead,
+            Reduce::All => abstraction::Reduce::All,
+        };
+        Options {
+            policy,
+            reduce,
+            budget: environment.budget,
+            isolate,
+            allow_missing,
+            check_witnesses,
+            stats,
+        }
+    }
+}
+
+pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
+    let start = Instant::now();
+    let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
+    let selected =
+        arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
+    let opened = Instant::now();
+    let report = verify::verify(&mut world, &arguments.options(environment), selected.as_deref());
+    let verified = Instant::now();
+    print(&report, arguments.format, arguments.trace)?;
+    if arguments.stats {
+        let walls = [
+            ("list the inputs", opened - start),
+            ("verify", verified - opened),
+            ("write the report", verified.elapsed()),
+        ];
+        report::write_stats(&mut anstream::stderr(), &report, &walls)?;
+    }
+    let status = report.status();
+    // The process is about to end, which frees these far faster than dropping them.
+    std::mem::forget((world, report));
+    Ok(status)
+}
+
+pub(super) fn print(report: &Report, format: Format, trace: Trace) -> Result<(), Failure> {
+    common::tell_unread(report);
+    common::print(format, |out| match format {
+        Format::Text if report.classes.is_empty() => Ok(()),
+        Format::Text => report::write_text(out, report, trace.into()),
+        Format::Json => report::write_json(out, report),
+    })
+}

@@ -1,0 +1,184 @@
+//! Verification by type checking (JVMS 4.10.1): one pass over all the code, dead or alive, that
+//! takes the declared frames on trust and checks every edge into one.
+
+use super::declared::{Declared, Table};
+use super::{Cause, Edge, Stop};
+use crate::rules::{Fault, Op, OpIndex, Rule, Rules};
+use crate::types::{Frame, Type};
+
+#[derive(Default)]
+pub(super) struct Buffers {
+    pub(super) table: Table,
+    frame: Frame,
+}
+
+struct Pass<'p, 'a, 'w> {
+    rules: &'p mut Rules<'a, 'w>,
+    table: &'p Table,
+    frame: &'p mut Frame,
+    /// The position in the table of the next frame.
+    next_frame: usize,
+    /// The revision of the locals that the handlers have been held against.
+    handled: Option<u64>,
+}
+
+#[inline]
+pub(super) fn verify(
+    rules: &mut Rules,
+    Buffers { table, frame }: &mut Buffers,
+) -> Result<(), Stop> {
+    let program = rules.body.program;
+    rules.check_catch_types()?;
+    table.read(rules)?;
+    if let Some(fault) = program.strict_fault {
+        return Err(fault.into());
+    }
+    frame.set(&program.entry, &[], program.starts_uninitialised());
+    let mut pass = Pass { rules, table, frame, next_frame: 0, handled: None };
+    let mut outcome = pass.run();
+    if let Err(Stop::Refused(refusal)) = &mut outcome {
+        refusal.since =
+            pass.next_frame.checked_sub(1).and_then(|last| table.get(last)).map(Declared::to_owned);
+    }
+    // In HotSpot's own order, an owner is refused before the operands of its instruction.
+    match (rules.check_special_owners(), &outcome) {
+        (Err(fault), Err(Stop::Refused(refusal))) if refusal.offset < fault.offset => outcome,
+        (Err(fault), _) => Err(fault.into()),
+        (Ok(()), _) => outcome,
+    }
+}
+
+impl Pass<'_, '_, '_> {
+    #[inline]
+    fn run(&mut self) -> Result<(), Stop> {
+        let program = self.rules.body.program;
+        let (mut upcoming, mut is_entered) = (self.table.get(0), true);
+        for (at, op) in program.instructions() {
+            match upcoming {
+                Some(declared) if declared.at == at => {
+                    if is_entered {
+                        self.flow_into(declared, op, Edge::Next, None, false)?;
+                    }
+                    self.frame.set(declared.locals, declared.stack, declared.this_uninitialised);
+                    self.next_frame += 1;
+                    upcoming = self.table.get(self.next_frame);
+                }
+                _ if !is_entered => {
+                    return Err(Stop::refused(
+                        op.offset,
+                        Cause::NoFrame { target: at, edge: Edge::Next },
+                    ));
+                }
+                _ => {}
+            }
+            if program.catches.is_empty() {
+                self.step(op)?;
+            } else {
+                self.step_within_handlers(at, op)?;
+            }
+            is_entered = op.falls_through();
+        }
+        match program.ops.last().filter(|_| is_entered) {
+            Some(end) => {
+                Err(Stop::refused(end.offset, Cause::Fault(Fault::FallsOff, self.frame.clone())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, op: &Op) -> Result<(), Stop> {
+        if let Err(fault) = self.rules.step(op, self.frame) {
+            return Err(Stop::refused(op.offset, Cause::Fault(fault, self.frame.clone())));
+        }
+        for &target in self.rules.body.program.targets(op) {
+            self.flow_to(target, op, Edge::Jump, None, false)?;
+        }
+        Ok(self.rules.meter.spend(1)?)
+    }
+
+    /// Handlers must take the locals from before a store, and those from both before and after a
+    /// constructor call. Around `super()`, `this` counts as uninitialised both times.
+    fn step_within_handlers(&mut self, at: OpIndex, op: &Op) -> Result<(), Stop> {
+        let object = self.rules.under_construction(op, self.frame);
+        let constructs_this = object == Some(Type::UNINITIALISED_THIS);
+        if op.is_boundary() || constructs_this {
+            self.handled = None;
+        }
+        let is_store = matches!(op.rule, Rule::Store(..));
+        if is_store || object.is_some() {
+            self.check_handlers(at, op, constructs_this)?;
+        }
+        self.step(op)?;
+        if !is_store {
+            self.check_handlers(at, op, constructs_this)?;
+        }
+        Ok(())
+    }
+
+    fn check_handlers(&mut self, at: OpIndex, op: &Op, constructs_this: bool) -> Result<(), Stop> {
+        if self.handled.replace(self.frame.revision()) != Some(self.frame.revision()) {
+            for catch in self.rules.catches(at) {
+                self.flow_to(
+                    catch.target,
+                    op,
+                    Edge::Exception,
+                    Some(catch.exception),
+                    constructs_this,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn flow_to(
+        &mut self,
+        target: OpIndex,
+        op: &Op,
+        edge: Edge,
+        exception: Option<Type>,
+        constructs_this: bool,
+    ) -> Result<(), Stop> {
+        match self.table.at(target) {
+            Some(declared) => self.flow_into(declared, op, edge, exception, constructs_this),
+            None => Err(Stop::refused(op.offset, Cause::NoFrame { target, edge })),
+        }
+    }
+
+    /// Holds the current frame against a declared one, with `exception` in place of its stack.
+    #[inline]
+    fn flow_into(
+        &mut self,
+        declared: Declared,
+        op: &Op,
+        edge: Edge,
+        exception: Option<Type>,
+        constructs_this: bool,
+    ) -> Result<(), Stop> {
+        let (frame, rules) = (&*self.frame, &mut *self.rules);
+        let stack = if exception.is_some() { exception.as_slice() } else { frame.stack() };
+        rules.meter.spend(1 + (declared.locals.len() + stack.len()) / 32)?;
+        let mut all_assignable = |values: &[Type], targets: &[Type]| {
+            values.starts_with(targets) || {
+                rules.meter.note(targets.len() / 4);
+                let values = values.iter().copied().chain(std::iter::repeat(Type::TOP));
+                values.zip(targets).all(|(value, &target)| {
+                    target == Type::TOP || rules.is_assignable(value, target, op.offset)
+                })
+            }
+        };
+        let fits = stack.len() == declared.stack.len()
+            && all_assignable(frame.locals(), declared.locals)
+            && all_assignable(stack, declared.stack)
+            && (declared.this_uninitialised || !(frame.this_uninitialised || constructs_this));
+        if fits {
+            Ok(())
+        } else {
+            Err(Stop::refused(
+                op.offset,
+                Cause::Unassignable { declared: declared.to_owned(), edge },
+            ))
+        }
+    }
+}

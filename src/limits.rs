@@ -1,0 +1,38 @@
+//! Every limit on input and on work. `docs/limits.md` lists the same values.
+
+const MIB: usize = 1 << 20;
+
+/// Bytes in one class file, inflated. The largest class in the JDK has about 300 KB.
+pub(crate) const CLASS_BYTES: usize = 64 * MIB;
+
+/// Bytes in one archive that is compressed inside another. Stored archives are read in place.
+pub(crate) const NESTED_ARCHIVE_BYTES: usize = 512 * MIB;
+
+/// Levels of archives. A jar in a war in an ear has three.
+pub(crate) const ARCHIVE_DEPTH: usize = 3;
+
+/// How many times its own size the classes and archives in an archive may inflate to. Real jars
+/// stay under 10; deflate itself stops near 1,000.
+pub(crate) const INFLATION_RATIO: u64 = 100;
+
+/// What any archive may inflate to, however small it is.
+pub(crate) const INFLATION_ALLOWANCE: u64 = 128 * MIB as u64;
+
+/// Bytes in a YAML model, before and after its aliases are expanded.
+pub(crate) const MODEL_BYTES: usize = 16 * MIB;
+
+/// Levels of lists and maps in a YAML model. The format itself needs seven.
+pub(crate) const MODEL_DEPTH: usize = 32;
+
+/// Aliases in a YAML model.
+pub(crate) const MODEL_ALIASES: usize = 1_000;
+
+/// Levels of superclasses and superinterfaces. The JDK's deepest hierarchy has about a dozen.
+pub(crate) const HIERARCHY_DEPTH: usize = 1_000;
+
+/// The default of `--budget`: units of work for one search of one method. A unit is about one
+/// instruction step or one stored byte.
+pub(crate) const BUDGET: u64 = 200_000_000;
+
+/// Stack and local slots that the traces of one class may list in full.
+pub(crate) const TRACE_SLOTS: usize = 4_000_000;

@@ -1,0 +1,5 @@
+//! The `bcmc` command.
+
+fn main() -> std::process::ExitCode {
+    bcmc::command_line()
+}

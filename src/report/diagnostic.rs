@@ -1,0 +1,127 @@
+//! One finding as text.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use super::table;
+use super::trace::{Detail, TraceView};
+use crate::abstraction::StateCount;
+use crate::rule_id::RuleId;
+use crate::text::printable;
+use crate::verify::{ClassReport, Finding, FrameText, Severity};
+
+const BOLD: Style = Style::new().bold();
+pub(super) const MARGIN: Style = AnsiColor::Blue.on_default().bold();
+
+pub(super) fn write_heading(
+    out: &mut impl Write,
+    severity: Severity,
+    rule: RuleId,
+    message: &str,
+) -> io::Result<()> {
+    let (word, colour) = match severity {
+        Severity::Error => ("error", AnsiColor::Red),
+        Severity::Undecided => ("undecided", AnsiColor::Magenta),
+        Severity::Warning => ("warning", AnsiColor::Yellow),
+        Severity::Note => ("note", AnsiColor::Cyan),
+    };
+    let style = colour.on_default().bold();
+    writeln!(out, "{style}{word}[{rule}]{style:#}{BOLD}: {}{BOLD:#}", printable(message))
+}
+
+pub(super) fn write_lines(out: &mut impl Write, lines: &[String]) -> io::Result<()> {
+    lines.iter().try_for_each(|line| writeln!(out, "   {MARGIN}|{MARGIN:#}  {line}"))
+}
+
+pub(super) fn write_remark(out: &mut impl Write, remark: &str) -> io::Result<()> {
+    writeln!(out, "   {MARGIN}={MARGIN:#} {}", printable(remark))
+}
+
+pub(super) fn write(
+    out: &mut impl Write,
+    class: &ClassReport,
+    finding: &Finding,
+    detail: Detail,
+) -> io::Result<()> {
+    write_heading(out, finding.severity, finding.rule, &finding.message)?;
+    writeln!(out, "  {MARGIN}-->{MARGIN:#} {}", printable(&place(class, finding)))?;
+
+    let is_join = !finding.other_trace.is_empty();
+    let with_locals =
+        finding.rule == RuleId::LocalType || is_join && finding.message.contains(" in local ");
+    let origin = finding.origin.as_ref().map(|origin| &*origin.message);
+    let endings = if is_join { ["one path", "the other path"] } else { ["not applicable", ""] };
+    for (steps, ending) in [&finding.trace, &finding.other_trace]
+        .into_iter()
+        .zip(endings)
+        .filter(|(steps, _)| !steps.is_empty())
+    {
+        write_lines(out, &TraceView { steps, detail, with_locals, origin, ending }.lines())?;
+    }
+    if let Some(frames) = &finding.frames {
+        let row = |name: &str, frame: &FrameText| {
+            vec![name.into(), table::slots(&frame.stack, 0, 0), table::slots(&frame.locals, 0, 0)]
+        };
+        let mut rows = vec![vec![format!("at {}", frames.offset), "stack".into(), "locals".into()]];
+        rows.extend(
+            [("declared", &frames.declared), ("needed", &frames.needed)]
+                .into_iter()
+                .filter_map(|(name, frame)| Some(row(name, frame.as_ref()?))),
+        );
+        if rows.len() > 1 {
+            write_lines(out, &table::lines(&rows))?;
+        }
+    }
+
+    let remarks = [
+        origin.filter(|_| !finding.trace.iter().any(|step| step.origin)).map(String::from),
+        finding.states.zip(finding.offset).and_then(
+            |(StateCount { reaching, failing }, offset)| match (reaching, failing) {
+                (..2, _) => None,
+                (_, 1) => {
+                    Some(format!("1 of the {reaching} states that reach offset {offset} fails"))
+                }
+                _ => Some(format!(
+                    "{failing} of the {reaching} states that reach offset {offset} fail"
+                )),
+            },
+        ),
+        finding.hotspot.as_ref().map(|line| format!("HotSpot: {line}")),
+        finding.help.as_ref().map(|help| format!("help: {help}")),
+    ];
+    remarks.iter().flatten().try_for_each(|remark| write_remark(out, remark))?;
+    writeln!(out)
+}
+
+/// The file that a class is in, as a path that a user can follow.
+pub(super) fn file_of(class: &ClassReport) -> String {
+    let (input, entry) = (std::path::Path::new(&*class.input), &class.entry);
+    if input.is_dir() {
+        format!("{}/{entry}", class.input.trim_end_matches('/'))
+    } else if input.file_name().is_some_and(|name| *name == **entry) {
+        class.input.to_string()
+    } else {
+        format!("{}!/{entry}", class.input)
+    }
+}
+
+fn place(class: &ClassReport, finding: &Finding) -> String {
+    let source = match (&finding.source_file, finding.line) {
+        (Some(file), Some(line)) => Some(format!("({file}:{line})")),
+        (None, Some(line)) => Some(format!("(line {line})")),
+        _ => None,
+    };
+    let offset = finding
+        .offset
+        .filter(|_| finding.trace.is_empty())
+        .map(|offset| format!("offset {offset}"));
+    let parts = [
+        Some(file_of(class)),
+        finding.method.clone(),
+        offset,
+        finding.byte.map(|byte| format!("byte {byte}")),
+        source,
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
+}

@@ -1,0 +1,51 @@
+//! Columns of text, and frames in them.
+
+use crate::text::printable;
+
+/// A cell wider than this pushes its own row out, and leaves the others as they are.
+const WIDEST_COLUMN: usize = 56;
+
+/// The lines of a table whose first column is aligned to the right. A row of one cell spans it.
+pub(super) fn lines(rows: &[Vec<String>]) -> Vec<String> {
+    let rows: Vec<Vec<_>> =
+        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+    let width = |column: usize| {
+        let cells = rows.iter().filter(|row| row.len() > 1).filter_map(|row| row.get(column));
+        cells
+            .map(|cell| cell.chars().count())
+            .filter(|&width| width <= WIDEST_COLUMN)
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<_>| {
+        let cells =
+            row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
+                0 if row.len() == 1 => format!("{:>width$}  {cell}", "..."),
+                0 => format!("{cell:>width$}"),
+                _ => format!("{cell:<width$}"),
+            });
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+/// `[int, long]`, without the `top` that is the second half of a long or a double.
+pub(super) fn slots(
+    names: &[impl AsRef<str>],
+    omitted_before: usize,
+    omitted_after: usize,
+) -> String {
+    let mut shown = Vec::with_capacity(names.len() + 2);
+    let more = |count: usize| (count > 0).then(|| format!("({count} more)"));
+    shown.extend(more(omitted_before));
+    let mut names = names.iter().map(AsRef::as_ref).peekable();
+    while let Some(name) = names.next() {
+        names.next_if(|next| {
+            *next == "top" && matches!(name, "long" | "double" | "long|double" | "double|long")
+        });
+        shown.push(name.to_owned());
+    }
+    shown.extend(more(omitted_after));
+    format!("[{}]", shown.join(", "))
+}

@@ -1,0 +1,100 @@
+//! The stable name of every rule that a finding can cite.
+
+use std::fmt;
+
+macro_rules! rule_ids {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// What a finding is about.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+        pub(crate) enum RuleId {
+            $($(#[$doc])* #[serde(rename = $name)] $variant,)*
+        }
+
+        impl RuleId {
+            #[cfg(test)]
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+rule_ids! {
+    // The format of a class file (JVMS 4.8).
+    Magic = "magic",
+    Truncated = "truncated",
+    TrailingBytes = "trailing-bytes",
+    ClassVersion = "class-version",
+    ConstantPool = "constant-pool",
+    Utf8 = "utf8",
+    Name = "name",
+    Descriptor = "descriptor",
+    Flags = "flags",
+    Duplicate = "duplicate",
+    Attribute = "attribute",
+    CodeAttribute = "code-attribute",
+    ExceptionTable = "exception-table",
+    LocalVariableTable = "local-variable-table",
+    BootstrapMethods = "bootstrap-methods",
+
+    // A class and its supertypes (JVMS 5.3.5).
+    Supertype = "supertype",
+    FinalClass = "final-class",
+    FinalMethod = "final-method",
+    SealedClass = "sealed-class",
+    InaccessibleSupertype = "inaccessible-supertype",
+    CircularHierarchy = "circular-hierarchy",
+
+    // Static constraints on code (JVMS 4.9.1).
+    Instruction = "instruction",
+    BranchTarget = "branch-target",
+    LocalIndex = "local-index",
+    ConstantKind = "constant-kind",
+    SubroutineVersion = "subroutine-version",
+    SpecialOwner = "special-owner",
+    CatchType = "catch-type",
+
+    // Applicability (JVMS 4.9.2, 4.10).
+    OperandType = "operand-type",
+    LocalType = "local-type",
+    StackUnderflow = "stack-underflow",
+    StackOverflow = "stack-overflow",
+    SplitValue = "split-value",
+    ReturnType = "return-type",
+    Uninitialised = "uninitialised",
+    WrongConstructor = "wrong-constructor",
+    ProtectedAccess = "protected-access",
+    FallsOffEnd = "falls-off-end",
+
+    // The policy `uniform-stack`.
+    StackHeight = "stack-height",
+
+    // Why a JVM refuses safe code.
+    FrameMissing = "frame-missing",
+    FrameWrong = "frame-wrong",
+    FrameTable = "frame-table",
+    DeadCode = "dead-code",
+    UnframeableJoin = "unframeable-join",
+    UnframeableConstructor = "unframeable-constructor",
+    TypeInference = "type-inference",
+    JvmVersion = "jvm-version",
+    NotExported = "not-exported",
+    RefusedDependency = "refused-dependency",
+
+    // What could not be decided, and notes.
+    MissingClass = "missing-class",
+    Limit = "limit",
+    NewerVersion = "newer-version",
+    JvmTyping = "jvm-typing",
+    WitnessRefused = "witness-refused",
+}
+
+impl fmt::Display for RuleId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}

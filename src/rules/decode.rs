@@ -1,0 +1,304 @@
+//! From a method's bytes to its [`Program`], checking the static constraints (JVMS 4.9.1).
+//!
+//! Dead code is held to them too.
+
+use super::signatures::{self, Signatures};
+use super::{Catch, Constraint, Need, Op, OpIndex, Program, Rule, StaticFault, Subject};
+use crate::classfile::instruction::{Instruction, Operand, Switch};
+use crate::classfile::opcodes::{ARRAY_TYPES, Control, Effect, Opcode};
+use crate::classfile::{Code, Flags, INIT, Method, Offset, PoolIndex, Register, Version};
+use crate::classpath::ClassName;
+use crate::types::{Type, Types};
+
+struct Decoder<'a, 'w> {
+    program: &'a mut Program,
+    class: Subject<'a>,
+    signatures: &'a mut Signatures,
+    types: &'a mut Types<'w>,
+}
+
+impl Program {
+    /// Makes this the program of `method`, whose code is `code`.
+    pub(crate) fn decode(
+        &mut self,
+        class: Subject,
+        method: &Method,
+        code: &Code,
+        signatures: &mut Signatures,
+        types: &mut Types,
+    ) -> Result<(), StaticFault> {
+        self.ops.clear();
+        self.targets.clear();
+        self.jumps.clear();
+        self.catches.clear();
+        self.calls.clear();
+        self.distant_specials.clear();
+        (self.max_stack, self.max_locals) = (code.max_stack.into(), code.max_locals.into());
+        (self.has_joins, self.strict_fault) = (false, None);
+        if self.indices.len() <= code.bytecode.len() {
+            self.indices.resize(code.bytecode.len() + 1, OpIndex::ENTRY);
+        }
+
+        let mut decoder = Decoder { program: self, class, signatures, types };
+        decoder.entry(method);
+        decoder.instructions(code.bytecode)?;
+        decoder.handlers(code)?;
+        self.link_jumps()?;
+        self.collect_registers();
+        if class.file.version.has(Version::STACK_MAPS) && self.strict_fault.is_none() {
+            self.strict_fault = code.variables(&class.file.pool).find_map(|variable| {
+                let start = self
+                    .index_of(variable.start.index())
+                    .is_none()
+                    .then_some(Constraint::VariableStart.at(variable.start));
+                let end =
+                    Constraint::VariableLength(variable.length).at(Offset(variable.end() as u16));
+                start.or(self.index_of(variable.end()).is_none().then_some(end))
+            });
+        }
+        match self.strict_fault {
+            Some(fault) if class.file.version.has(Version::JAVA_7) => Err(fault),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, op: Op) {
+        self.indices[op.offset.index()] = OpIndex::new(self.ops.len());
+        self.ops.push(op);
+    }
+
+    fn mark_join(&mut self, at: OpIndex) {
+        self.ops[at.index()].marks |= Op::JOIN;
+        self.has_joins = true;
+    }
+
+    #[inline]
+    fn link_jumps(&mut self) -> Result<(), StaticFault> {
+        for position in 0..self.jumps.len() {
+            let (target, from) = self.jumps[position];
+            let index = usize::try_from(target).ok().and_then(|target| self.instruction_at(target));
+            let index = index.ok_or(Constraint::Target(target).at(from))?;
+            self.targets.push(index);
+            self.mark_join(index);
+        }
+        for position in 0..self.calls.len() {
+            self.mark_join(self.calls[position].next());
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn collect_registers(&mut self) {
+        if self.max_locals > Self::FEW_LOCALS {
+            let named = self.ops.iter().filter_map(|op| op.rule.registers());
+            let spans = named.chain([(Register(0), self.entry.len())]);
+            self.named_registers.clear();
+            self.named_registers.extend(
+                spans.flat_map(|(first, count)| (first.0..first.0 + count as u16).map(Register)),
+            );
+            self.named_registers.sort_unstable();
+            self.named_registers.dedup();
+        }
+    }
+}
+
+impl Decoder<'_, '_> {
+    #[inline]
+    fn entry(&mut self, method: &Method) {
+        let descriptor =
+            self.signatures.descriptor(&self.class.file.pool, method.descriptor_index, self.types);
+        let (signature, entry) = (self.signatures.get(descriptor), &mut self.program.entry);
+        entry.clear();
+        if !method.flags.has(Flags::STATIC) {
+            let is_constructing = method.name == INIT && self.class.name != ClassName::OBJECT;
+            entry.push(if is_constructing { Type::UNINITIALISED_THIS } else { self.class.this() });
+        }
+        entry.extend(signature.arguments.iter().map(|need| match need {
+            Need::Is(parameter) => *parameter,
+            _ => unreachable!("a descriptor needs nothing but types"),
+        }));
+        self.program.result = signature.result;
+    }
+
+    #[inline]
+    fn instructions(&mut self, bytecode: &[u8]) -> Result<(), StaticFault> {
+        let mut offset = Offset(0);
+        while offset.index() < bytecode.len() {
+            let instruction = Instruction::at(bytecode, offset)
+                .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
+            let (opcode, first_target) = (instruction.opcode, self.program.jumps.len() as u16);
+            let rule =
+                self.rule(&instruction, offset).map_err(|constraint| constraint.at(offset))?;
+            let marks = if matches!(opcode.info().control, Control::Next | Control::Branch) {
+                Op::FALLS_THROUGH
+            } else {
+                0
+            };
+            self.program.push(Op {
+                offset,
+                opcode,
+                marks,
+                targets: (first_target, self.program.jumps.len() as u16),
+                rule,
+            });
+            offset = instruction.next;
+        }
+        self.program.push(Op {
+            offset,
+            opcode: Opcode::NOP,
+            marks: 0,
+            targets: (0, 0),
+            rule: Rule::FallOff,
+        });
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn rule(&mut self, instruction: &Instruction, offset: Offset) -> Result<Rule, Constraint> {
+        let opcode = instruction.opcode;
+        let plain = Rule::Operate(Signatures::of_opcode(opcode));
+        Ok(match (instruction.operand, opcode.info().effect) {
+            (Operand::Local(register), Effect::Load(sort)) => {
+                Rule::Load(sort, self.fitting(register, sort.slots())?)
+            }
+            (Operand::Local(register), Effect::Store(sort)) => {
+                Rule::Store(sort, self.fitting(register, sort.slots())?)
+            }
+            (Operand::Local(register), _) => {
+                self.strictly(Constraint::Subroutine, offset);
+                Rule::Resume(self.fitting(register, 1)?)
+            }
+            (Operand::Increment(register, _), _) => Rule::Increment(self.fitting(register, 1)?),
+            (Operand::Constant(index, _), Effect::Constant) => {
+                Rule::Push(signatures::constant(self.class, opcode, index, self.types)?)
+            }
+            (Operand::Constant(index, [dimensions, _]), Effect::OfClass) => self
+                .signatures
+                .of_class(&self.class.file.pool, opcode, index, dimensions, self.types)?,
+            (Operand::Constant(index, trailer), _) => {
+                self.member(opcode, index, trailer, offset)?
+            }
+            (Operand::Jump(jump), effect) => {
+                self.jump(offset, jump);
+                if effect != Effect::Call {
+                    return Ok(plain);
+                }
+                self.strictly(Constraint::Subroutine, offset);
+                self.program.calls.push(OpIndex::new(self.program.ops.len()));
+                Rule::Call(instruction.next)
+            }
+            (Operand::Switch(switch), _) => self.switch(&switch, offset).map(|()| plain)?,
+            (Operand::Number(number), Effect::NewArray) => {
+                let element = ARRAY_TYPES
+                    .iter()
+                    .find(|row| i16::from(row.0) == number)
+                    .ok_or(Constraint::PrimitiveType)?;
+                self.signatures.new_array(1, Type::array_of_primitive(element.2))
+            }
+            (_, Effect::Shuffle(_)) => Rule::Shuffle,
+            (_, Effect::Component) => Rule::Component,
+            (_, Effect::Return(sort)) => Rule::Return(sort),
+            _ => plain,
+        })
+    }
+
+    #[inline]
+    fn fitting(&self, register: Register, slots: usize) -> Result<Register, Constraint> {
+        if register.index() + slots <= self.program.max_locals {
+            Ok(register)
+        } else {
+            Err(Constraint::LocalIndex(register))
+        }
+    }
+
+    fn strictly(&mut self, constraint: Constraint, offset: Offset) {
+        self.program.strict_fault.get_or_insert(constraint.at(offset));
+    }
+
+    #[inline]
+    fn jump(&mut self, from: Offset, jump: i32) {
+        self.program.jumps.push((i64::from(from.0) + i64::from(jump), from));
+    }
+
+    fn switch(&mut self, switch: &Switch, offset: Offset) -> Result<(), Constraint> {
+        if !self.class.file.version.has(Version::JAVA_7)
+            && switch.padding.iter().any(|&byte| byte != 0)
+        {
+            return Err(Constraint::SwitchPadding);
+        }
+        if !switch.cases().is_sorted_by(|a, b| a.0 < b.0) {
+            return Err(Constraint::SwitchOrder);
+        }
+        self.jump(offset, switch.default);
+        switch.cases().for_each(|(_, jump)| self.jump(offset, jump));
+        Ok(())
+    }
+
+    #[inline]
+    fn member(
+        &mut self,
+        opcode: Opcode,
+        index: PoolIndex,
+        trailer: [u8; 2],
+        offset: Offset,
+    ) -> Result<Rule, Constraint> {
+        let rule = self.signatures.member(self.class, opcode, index, self.types)?;
+        let Rule::Operate(id) = rule else { return Ok(rule) };
+        let signature = self.signatures.get(id);
+        match (opcode, signature.receiver) {
+            (Opcode::INVOKEINTERFACE, _) if usize::from(trailer[0]) != signature.slots() => {
+                return Err(Constraint::InterfaceCount { needed: signature.slots() });
+            }
+            (Opcode::INVOKEINTERFACE, _) if trailer[1] != 0 => {
+                return Err(Constraint::ReservedBytes);
+            }
+            (Opcode::INVOKEDYNAMIC, _) if trailer != [0, 0] => {
+                return Err(Constraint::ReservedBytes);
+            }
+            (Opcode::INVOKESPECIAL, Some(Need::Receiver { owner, .. }))
+                if !self.class.is_this_or_super(owner) =>
+            {
+                self.program.distant_specials.push((offset, owner));
+            }
+            (Opcode::GETFIELD | Opcode::PUTFIELD, Some(Need::Receiver { owner, .. }))
+                if owner.is_array() =>
+            {
+                self.strictly(Constraint::FieldOfArray(index), offset);
+            }
+            _ => {}
+        }
+        Ok(rule)
+    }
+
+    #[inline]
+    fn handlers(&mut self, code: &Code) -> Result<(), StaticFault> {
+        const MANY_HANDLERS: usize = 64;
+        let program = &mut *self.program;
+        for handler in code.handlers() {
+            let index = |offset: Offset, field| {
+                program.index_of(offset.index()).ok_or(Constraint::HandlerOffset(field).at(offset))
+            };
+            let (start, end, target) = (
+                index(handler.start, "start_pc")?,
+                index(handler.end, "end_pc")?,
+                index(handler.target, "handler_pc")?,
+            );
+            let exception = self
+                .signatures
+                .class(&self.class.file.pool, handler.catch_type, self.types)
+                .unwrap_or(Type::THROWABLE);
+            program.catches.push(Catch { start, end, target, exception });
+            program.ops[start.index()].marks |= Op::BOUNDARY;
+            program.ops[end.index()].marks |= Op::BOUNDARY;
+            program.mark_join(target);
+        }
+        if program.catches.len() > MANY_HANDLERS {
+            // A straight run has an edge to each handler from each store. Keep the runs short.
+            (0..program.ops.len() - 1)
+                .step_by(MANY_HANDLERS)
+                .for_each(|index| program.mark_join(OpIndex::new(index)));
+        }
+        Ok(())
+    }
+}

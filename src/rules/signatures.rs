@@ -1,0 +1,323 @@
+//! The operands and results of instructions, worked out once per constant of a class.
+
+use super::{Constraint, Need, Rule, Subject};
+use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::opcodes::{Effect, Opcode, Sort};
+use crate::classfile::{INIT, Pool, PoolIndex, Tag, Version};
+use crate::classpath::ClassName;
+use crate::types::{Type, Types};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SignatureId(u32);
+
+#[derive(Clone, Copy, Debug)]
+struct Stored {
+    receiver: Option<Need>,
+    /// A part of the table's needs, which signatures share.
+    start: u32,
+    end: u32,
+    /// [`Type::TOP`] where nothing is pushed.
+    result: Type,
+}
+
+/// What an instruction pops, slot by slot, and what it pushes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Signature<'a> {
+    /// The lowest operand, if it is the object of a call or of a field instruction.
+    pub(crate) receiver: Option<Need>,
+    /// The other operands, from the lowest.
+    pub(crate) arguments: &'a [Need],
+    pub(crate) result: Option<Type>,
+}
+
+impl Signature<'_> {
+    #[inline]
+    pub(crate) fn slots(&self) -> usize {
+        usize::from(self.receiver.is_some()) + self.arguments.len()
+    }
+}
+
+/// What has been worked out for a constant.
+#[derive(Clone, Copy, Debug)]
+enum Resolved {
+    Nothing,
+    Class(Type),
+    /// A method descriptor: its parameters and its result.
+    Descriptor(SignatureId),
+    /// A member, as the opcode that used it last.
+    Member(Opcode, Rule),
+}
+
+#[derive(Debug)]
+pub(crate) struct Signatures {
+    /// Those of the opcodes come first, each at its own number, and outlive the class.
+    signatures: Vec<Stored>,
+    needs: Vec<Need>,
+    lasting_needs: usize,
+    resolved: Vec<Resolved>,
+}
+
+impl Default for Signatures {
+    fn default() -> Self {
+        // The needs begin with enough ints for any `multianewarray`.
+        let lengths = vec![Need::Is(Type::INT); descriptor::MAX_DIMENSIONS];
+        let mut table =
+            Self { signatures: Vec::new(), needs: lengths, lasting_needs: 0, resolved: Vec::new() };
+        for opcode in Opcode::all() {
+            let start = table.needs.len();
+            let (operands, result) = match opcode.info().effect {
+                Effect::Typed(operands, result) => (operands, result),
+                Effect::Component => (&[Sort::Objects, Sort::Int][..], None),
+                _ => (&[][..], None),
+            };
+            for &sort in operands {
+                table.needs.push(match sort {
+                    Sort::Reference if !matches!(opcode, Opcode::IFNULL | Opcode::IFNONNULL) => {
+                        Need::Identity
+                    }
+                    _ => Need::of(sort),
+                });
+                table.needs.extend((sort.slots() == 2).then_some(Need::Is(Type::HIGH)));
+            }
+            let result = match result.map(Need::of) {
+                Some(Need::Is(result)) => result,
+                _ => Type::TOP,
+            };
+            table.finish(None, start, result);
+        }
+        table.lasting_needs = table.needs.len();
+        table
+    }
+}
+
+impl Signatures {
+    /// Forgets the constants of the last class.
+    pub(crate) fn enter(&mut self, pool: &Pool) {
+        self.signatures.truncate(Opcode::COUNT);
+        self.needs.truncate(self.lasting_needs);
+        self.resolved.clear();
+        self.resolved.resize(pool.count(), Resolved::Nothing);
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: SignatureId) -> Signature<'_> {
+        let Stored { receiver, start, end, result } = self.signatures[id.0 as usize];
+        let result = Some(result).filter(|&result| result != Type::TOP);
+        Signature { receiver, arguments: &self.needs[start as usize..end as usize], result }
+    }
+
+    /// The signature of an opcode whose types depend on no constant.
+    #[inline]
+    pub(crate) fn of_opcode(opcode: Opcode) -> SignatureId {
+        SignatureId(opcode.0.into())
+    }
+
+    #[inline]
+    fn store(&mut self, signature: Stored) -> SignatureId {
+        self.signatures.push(signature);
+        SignatureId(self.signatures.len() as u32 - 1)
+    }
+
+    /// Makes a signature of the needs from `start` on.
+    #[inline]
+    fn finish(&mut self, receiver: Option<Need>, start: usize, result: Type) -> SignatureId {
+        self.store(Stored { receiver, start: start as u32, end: self.needs.len() as u32, result })
+    }
+
+    /// The rule of an instruction that makes an array from `count` lengths.
+    pub(super) fn new_array(&mut self, count: u8, result: Type) -> Rule {
+        Rule::Operate(self.store(Stored { receiver: None, start: 0, end: count.into(), result }))
+    }
+
+    /// The rule of an instruction that takes an object, and no more.
+    fn on_object(&mut self, need: Need, result: Type) -> Rule {
+        Rule::Operate(self.store(Stored { receiver: Some(need), start: 0, end: 0, result }))
+    }
+
+    /// The type of a `Class` constant, or `None` if `index` is anything else.
+    #[inline]
+    pub(crate) fn class(
+        &mut self,
+        pool: &Pool,
+        index: PoolIndex,
+        types: &mut Types,
+    ) -> Option<Type> {
+        match self.resolved.get(index.index())? {
+            Resolved::Class(class) => Some(*class),
+            _ if pool.tag(index) != Tag::Class => None,
+            _ => {
+                let class = types.of_class_name(pool.class_name(index));
+                self.resolved[index.index()] = Resolved::Class(class);
+                Some(class)
+            }
+        }
+    }
+
+    /// The parameters and the result of the method descriptor at `index`.
+    #[inline]
+    pub(super) fn descriptor(
+        &mut self,
+        pool: &Pool,
+        index: PoolIndex,
+        types: &mut Types,
+    ) -> SignatureId {
+        if let Resolved::Descriptor(id) = self.resolved[index.index()] {
+            return id;
+        }
+        let (start, mut parameters) = (self.needs.len(), Parameters::of(pool.utf8(index)));
+        for parameter in parameters.by_ref() {
+            self.needs.extend(types.of_descriptor(parameter).slots().map(Need::Is));
+        }
+        let id = self.finish(None, start, types.of_descriptor(parameters.result()));
+        self.resolved[index.index()] = Resolved::Descriptor(id);
+        id
+    }
+
+    /// The rule of a field instruction or an invocation.
+    #[inline]
+    pub(super) fn member(
+        &mut self,
+        class: Subject,
+        opcode: Opcode,
+        index: PoolIndex,
+        types: &mut Types,
+    ) -> Result<Rule, Constraint> {
+        match self.resolved.get(index.index()) {
+            Some(&Resolved::Member(known, rule)) if known == opcode => Ok(rule),
+            _ => {
+                check_member_kind(class, opcode, index)?;
+                let rule = match opcode.info().effect {
+                    Effect::Field => self.field(&class.file.pool, opcode, index, types),
+                    _ => self.invocation(&class.file.pool, opcode, index, types)?,
+                };
+                self.resolved[index.index()] = Resolved::Member(opcode, rule);
+                Ok(rule)
+            }
+        }
+    }
+
+    fn owner(&mut self, pool: &Pool, member: PoolIndex, types: &mut Types) -> Type {
+        self.class(pool, pool.member(member).owner, types)
+            .expect("the format check has seen the owner")
+    }
+
+    fn field(&mut self, pool: &Pool, opcode: Opcode, member: PoolIndex, types: &mut Types) -> Rule {
+        let value = types.of_descriptor(pool.utf8(pool.member(member).descriptor));
+        let receiver = matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD)
+            .then(|| Need::Receiver { owner: self.owner(pool, member, types), member, opcode });
+        let start = self.needs.len();
+        match opcode {
+            Opcode::GETSTATIC => Rule::Push(value),
+            Opcode::GETFIELD => Rule::Operate(self.finish(receiver, start, value)),
+            _ => {
+                self.needs.extend(value.slots().map(Need::Is));
+                Rule::Operate(self.finish(receiver, start, Type::TOP))
+            }
+        }
+    }
+
+    fn invocation(
+        &mut self,
+        pool: &Pool,
+        opcode: Opcode,
+        member: PoolIndex,
+        types: &mut Types,
+    ) -> Result<Rule, Constraint> {
+        let parts = pool.member(member);
+        let name = pool.utf8(parts.name);
+        let is_constructor = name == INIT;
+        let returns_nothing = || pool.utf8(parts.descriptor).ends_with(b"V");
+        if name.starts_with(b"<")
+            && !(is_constructor && opcode == Opcode::INVOKESPECIAL && returns_nothing())
+        {
+            return Err(Constraint::InternalCall { is_constructor });
+        }
+        let descriptor = self.descriptor(pool, parts.descriptor, types);
+        let receiver = match opcode {
+            Opcode::INVOKESTATIC | Opcode::INVOKEDYNAMIC => return Ok(Rule::Operate(descriptor)),
+            Opcode::INVOKEINTERFACE => Need::Is(self.owner(pool, member, types)),
+            _ if is_constructor => {
+                Need::Uninitialised { class: self.owner(pool, member, types), member }
+            }
+            _ => Need::Receiver { owner: self.owner(pool, member, types), member, opcode },
+        };
+        let id = self
+            .store(Stored { receiver: Some(receiver), ..self.signatures[descriptor.0 as usize] });
+        Ok(if is_constructor { Rule::Construct(id) } else { Rule::Operate(id) })
+    }
+
+    /// The rule of `new`, `anewarray`, `multianewarray`, `checkcast` or `instanceof`.
+    #[inline]
+    pub(super) fn of_class(
+        &mut self,
+        pool: &Pool,
+        opcode: Opcode,
+        index: PoolIndex,
+        dimensions: u8,
+        types: &mut Types,
+    ) -> Result<Rule, Constraint> {
+        let class = self.class(pool, index, types).ok_or(Constraint::ConstantKind(index))?;
+        Ok(match opcode {
+            Opcode::NEW if class.is_array() => return Err(Constraint::NewOfArray),
+            Opcode::NEW => Rule::New(class),
+            Opcode::CHECKCAST => self.on_object(Need::Is(Type::OBJECT), class),
+            Opcode::INSTANCEOF => self.on_object(Need::Is(Type::OBJECT), Type::INT),
+            Opcode::ANEWARRAY if types.element(class).1 >= descriptor::MAX_DIMENSIONS => {
+                return Err(Constraint::TooManyDimensions);
+            }
+            Opcode::ANEWARRAY => self.new_array(1, types.array_of(class)),
+            _ if !(1..=types.element(class).1).contains(&dimensions.into()) => {
+                return Err(Constraint::DimensionCount);
+            }
+            _ => self.new_array(dimensions, class),
+        })
+    }
+}
+
+fn check_member_kind(class: Subject, opcode: Opcode, index: PoolIndex) -> Result<(), Constraint> {
+    use Opcode as Op;
+    match (opcode, class.file.pool.tag(index)) {
+        (Op::GETSTATIC | Op::PUTSTATIC | Op::GETFIELD | Op::PUTFIELD, Tag::Fieldref)
+        | (Op::INVOKEVIRTUAL | Op::INVOKESPECIAL | Op::INVOKESTATIC, Tag::Methodref)
+        | (Op::INVOKEINTERFACE, Tag::InterfaceMethodref)
+        | (Op::INVOKEDYNAMIC, Tag::InvokeDynamic) => Ok(()),
+        (Op::INVOKESPECIAL | Op::INVOKESTATIC, Tag::InterfaceMethodref) => {
+            since(class, index, Version::INTERFACE_METHODS)
+        }
+        _ => Err(Constraint::ConstantKind(index)),
+    }
+}
+
+fn since(class: Subject, index: PoolIndex, version: u16) -> Result<(), Constraint> {
+    class.file.version.has(version).then_some(()).ok_or(Constraint::ConstantVersion(index, version))
+}
+
+/// The type that `ldc`, `ldc_w` or `ldc2_w` pushes.
+#[inline]
+pub(super) fn constant(
+    class: Subject,
+    opcode: Opcode,
+    index: PoolIndex,
+    types: &mut Types,
+) -> Result<Type, Constraint> {
+    let pool = &class.file.pool;
+    let value = match pool.tag(index) {
+        Tag::Integer => Type::INT,
+        Tag::Float => Type::FLOAT,
+        Tag::Long => Type::LONG,
+        Tag::Double => Type::DOUBLE,
+        Tag::String => Type::class(ClassName::STRING),
+        Tag::Class => {
+            since(class, index, Version::JAVA_5).map(|()| Type::class(ClassName::CLASS))?
+        }
+        Tag::MethodType => Type::class(ClassName::METHOD_TYPE),
+        Tag::MethodHandle => Type::class(ClassName::METHOD_HANDLE),
+        Tag::Dynamic => types.of_descriptor(pool.utf8(pool.member(index).descriptor)),
+        _ => return Err(Constraint::ConstantKind(index)),
+    };
+    if value.is_two_slots() == (opcode == Opcode::LDC2_W) {
+        Ok(value)
+    } else {
+        Err(Constraint::ConstantKind(index))
+    }
+}

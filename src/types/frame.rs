@@ -1,0 +1,165 @@
+//! The types of the stack and the locals at one point: the paper's `state_type`.
+
+use super::Type;
+use crate::classfile::Register;
+
+/// A long or a double fills two slots: itself, then [`Type::HIGH`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Frame {
+    /// Every local beyond these is unusable.
+    pub(super) locals: Vec<Type>,
+    pub(super) stack: Vec<Type>,
+    /// Whether this is a constructor that has not yet called another.
+    pub(crate) this_uninitialised: bool,
+    /// Rises whenever a local changes, so that work which depends on the locals can be skipped.
+    pub(super) revision: u64,
+    /// How many slots at the bottom of the stack are as they were when this was last reset.
+    pub(super) settled: usize,
+}
+
+impl PartialEq for Frame {
+    fn eq(&self, other: &Self) -> bool {
+        (self.used_locals(), &self.stack, self.this_uninitialised)
+            == (other.used_locals(), &other.stack, other.this_uninitialised)
+    }
+}
+
+/// `slots` without the unusable ones at the end.
+#[inline]
+pub(super) fn trimmed(slots: &[Type]) -> &[Type] {
+    &slots[..slots.iter().rposition(|&slot| slot != Type::TOP).map_or(0, |last| last + 1)]
+}
+
+impl Frame {
+    pub(crate) fn new(locals: Vec<Type>, stack: Vec<Type>, this_uninitialised: bool) -> Self {
+        Self { locals, stack, this_uninitialised, revision: 0, settled: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, locals: &[Type], stack: &[Type], this_uninitialised: bool) {
+        self.locals.clear();
+        self.locals.extend_from_slice(locals);
+        self.truncate(0);
+        self.stack.extend_from_slice(stack);
+        self.this_uninitialised = this_uninitialised;
+        self.revision += 1;
+    }
+
+    #[inline]
+    pub(crate) fn locals(&self) -> &[Type] {
+        &self.locals
+    }
+
+    /// The locals up to the last usable one.
+    pub(crate) fn used_locals(&self) -> &[Type] {
+        trimmed(&self.locals)
+    }
+
+    /// From the bottom.
+    #[inline]
+    pub(crate) fn stack(&self) -> &[Type] {
+        &self.stack
+    }
+
+    #[inline]
+    pub(crate) fn height(&self) -> usize {
+        self.stack.len()
+    }
+
+    #[inline]
+    pub(crate) fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    #[inline]
+    pub(crate) fn local(&self, register: Register) -> Type {
+        self.local_at(register.index())
+    }
+
+    #[inline]
+    pub(crate) fn local_at(&self, index: usize) -> Type {
+        self.locals.get(index).copied().unwrap_or(Type::TOP)
+    }
+
+    /// Writes a value of one or two slots. A long or a double that it cuts becomes unusable.
+    #[inline]
+    pub(crate) fn store(&mut self, register: Register, value: Type, two_slots: bool) {
+        let (first, end) = (register.index(), register.index() + 1 + usize::from(two_slots));
+        if self.local_at(first) == value && (!two_slots || self.local_at(first + 1) == Type::HIGH) {
+            return;
+        }
+        if self.locals.len() < end {
+            self.locals.resize(end, Type::TOP);
+        }
+        self.locals[end - 1] = Type::HIGH;
+        self.locals[first] = value;
+        if first > 0 && self.locals[first - 1].is_two_slots() {
+            self.locals[first - 1] = Type::TOP;
+        }
+        if self.local_at(end) == Type::HIGH {
+            self.locals[end] = Type::TOP;
+        }
+        self.revision += 1;
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, slot: Type) {
+        self.stack.push(slot);
+    }
+
+    /// Pushes one slot, or two for a long or a double.
+    #[inline]
+    pub(crate) fn push_value(&mut self, value: Type) {
+        self.stack.push(value);
+        if value.is_two_slots() {
+            self.stack.push(Type::HIGH);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn truncate(&mut self, height: usize) {
+        self.stack.truncate(height);
+        self.settled = self.settled.min(height);
+    }
+
+    /// Gives the type `new` to every local for which `is_old` holds.
+    #[inline]
+    pub(crate) fn retype_locals(&mut self, is_old: impl Fn(Type) -> bool, new: Type) {
+        if retype(&mut self.locals, is_old, new).is_some() {
+            self.revision += 1;
+        }
+    }
+
+    /// Gives the type `new` to every stack slot for which `is_old` holds.
+    #[inline]
+    pub(crate) fn retype_stack(&mut self, is_old: impl Fn(Type) -> bool, new: Type) {
+        if let Some(first) = retype(&mut self.stack, is_old, new) {
+            self.settled = self.settled.min(first);
+        }
+    }
+
+    /// Whether the stacks have one height, and their uninitialised objects in the same places.
+    ///
+    /// Only such frames are comparable. `new` asks whether its object is already on the stack, and
+    /// a supremum must not hide that.
+    pub(crate) fn has_stack_shape_of(&self, other: &Self) -> bool {
+        let agree =
+            |(a, b): (&Type, &Type)| a == b || !a.is_uninitialised() && !b.is_uninitialised();
+        self.height() == other.height() && self.stack.iter().zip(&other.stack).all(agree)
+    }
+}
+
+/// Returns the first slot that changed.
+#[inline]
+fn retype(slots: &mut [Type], is_old: impl Fn(Type) -> bool, new: Type) -> Option<usize> {
+    // Whole blocks are tested at once, which makes a scan of a very deep stack cheap.
+    const BLOCK: usize = 64;
+    let first = BLOCK
+        * slots
+            .chunks(BLOCK)
+            .position(|block| block.iter().fold(false, |found, &slot| found | is_old(slot)))?;
+    for slot in slots[first..].iter_mut().filter(|slot| is_old(**slot)) {
+        *slot = new;
+    }
+    Some(first)
+}

@@ -1,0 +1,269 @@
+//! Stored frames: rows of types, each kept once, so that a state is a few small numbers.
+//!
+//! The locals are one row, which holds only the registers that the code names. A stack is a chain
+//! of rows, all full but the topmost, and deep stacks share their lower rows. So neither 65,535
+//! locals nor a stack 65,535 deep costs its size at every state.
+
+use ahash::RandomState;
+use bumpalo::Bump;
+use hashbrown::{HashTable, hash_table::Entry};
+
+use super::frame::trimmed;
+use super::{Frame, Type};
+use crate::classfile::Register;
+
+/// The slots in a full row of a stack.
+const FULL: usize = 64;
+
+/// Two rows of one [`Rows`] are equal exactly when their numbers are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RowId(u32);
+
+impl RowId {
+    pub(crate) const EMPTY: Self = Self(0);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    below: RowId,
+    /// Of this row and all below it.
+    height: u32,
+    slots: &'a [Type],
+}
+
+/// The memory of a [`Rows`], which is reused from method to method.
+#[derive(Default)]
+pub(crate) struct RowsBuffers {
+    arena: Bump,
+    numbers: HashTable<RowId>,
+    hasher: RandomState,
+    frame: Frame,
+    mirrored: Vec<RowId>,
+    scratch: Vec<Type>,
+}
+
+/// The rows of one method, and the one frame in which instructions are applied.
+pub(crate) struct Rows<'a> {
+    pub(crate) frame: &'a mut Frame,
+    arena: &'a Bump,
+    rows: bumpalo::collections::Vec<'a, Row<'a>>,
+    numbers: &'a mut HashTable<RowId>,
+    hasher: &'a RandomState,
+    /// The register in each column of a row of locals. `None` where they are the same number.
+    columns: Option<&'a [Register]>,
+    /// The full rows that the frame's stack began with, when it was last loaded or saved.
+    mirrored: &'a mut Vec<RowId>,
+    /// The row that the frame's locals were, at a revision of the frame.
+    locals: Option<(RowId, u64)>,
+    scratch: &'a mut Vec<Type>,
+    cost: usize,
+}
+
+impl<'a> Rows<'a> {
+    #[inline]
+    pub(crate) fn new(buffers: &'a mut RowsBuffers, columns: Option<&'a [Register]>) -> Self {
+        const KEPT_BYTES: usize = 1 << 20;
+        let RowsBuffers { arena, numbers, hasher, frame, mirrored, scratch } = buffers;
+        if arena.allocated_bytes() > KEPT_BYTES {
+            *arena = Bump::new();
+        }
+        arena.reset();
+        // Clearing costs the capacity, which one large method would make every later one pay.
+        if numbers.capacity() > 256 {
+            *numbers = HashTable::with_capacity(64);
+        }
+        numbers.clear();
+        mirrored.clear();
+        let mut rows = bumpalo::collections::Vec::with_capacity_in(32, arena);
+        rows.push(Row { below: RowId::EMPTY, height: 0, slots: &[] });
+        Self {
+            frame,
+            arena,
+            rows,
+            numbers,
+            hasher,
+            columns,
+            mirrored,
+            locals: None,
+            scratch,
+            cost: 0,
+        }
+    }
+
+    /// The work done and the memory taken since the last call, in a meter's units.
+    #[inline]
+    pub(crate) fn take_cost(&mut self) -> usize {
+        std::mem::take(&mut self.cost)
+    }
+
+    #[inline]
+    pub(crate) fn slots(&self, row: RowId) -> &'a [Type] {
+        self.rows[row.index()].slots
+    }
+
+    pub(crate) fn below(&self, row: RowId) -> RowId {
+        self.rows[row.index()].below
+    }
+
+    #[inline]
+    pub(crate) fn height(&self, stack: RowId) -> usize {
+        self.rows[stack.index()].height as usize
+    }
+
+    /// The slots of a stack, from the top.
+    pub(crate) fn downwards(&self, stack: RowId) -> impl Iterator<Item = Type> {
+        let chain = std::iter::successors(Some(stack), |&row| {
+            Some(self.below(row)).filter(|&row| row != RowId::EMPTY)
+        });
+        chain.flat_map(|row| self.slots(row).iter().rev().copied())
+    }
+
+    /// The type of a register in a row of locals.
+    pub(crate) fn local(&self, locals: RowId, register: Register) -> Type {
+        let column = self
+            .columns
+            .map_or(Some(register.index()), |columns| columns.binary_search(&register).ok());
+        column.and_then(|column| self.slots(locals).get(column)).copied().unwrap_or(Type::TOP)
+    }
+
+    /// The row of `slots` on top of `below`, which is empty or full.
+    #[inline]
+    pub(crate) fn row(&mut self, below: RowId, slots: &[Type]) -> RowId {
+        if slots.is_empty() {
+            return below;
+        }
+        self.cost += slots.len() / 4;
+        let (rows, hasher) = (&self.rows, self.hasher);
+        let hash = |below: RowId, slots: &[Type]| hasher.hash_one((below, slots));
+        let is_same =
+            |id: &RowId| rows[id.index()].below == below && rows[id.index()].slots == slots;
+        match self.numbers.entry(hash(below, slots), is_same, |id| {
+            hash(rows[id.index()].below, rows[id.index()].slots)
+        }) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(free) => {
+                let id = *free.insert(RowId(self.rows.len() as u32)).get();
+                let height = self.rows[below.index()].height + slots.len() as u32;
+                self.rows.push(Row { below, height, slots: self.arena.alloc_slice_copy(slots) });
+                self.cost += size_of_val(slots) + 3 * size_of::<Row>();
+                id
+            }
+        }
+    }
+
+    /// The row of locals whose columns are these.
+    pub(crate) fn locals_row(&mut self, columns: &[Type]) -> RowId {
+        self.row(RowId::EMPTY, trimmed(columns))
+    }
+
+    /// The stack with these slots, from the bottom.
+    pub(crate) fn stack_row(&mut self, slots: &[Type]) -> RowId {
+        slots.chunks(FULL).fold(RowId::EMPTY, |below, slots| self.row(below, slots))
+    }
+
+    /// Stores the frame's locals, each as `keep` makes it from its column and its type.
+    #[inline]
+    pub(crate) fn save_locals_as(&mut self, keep: impl Fn(usize, Type) -> Type) -> RowId {
+        let mut columns = std::mem::take(self.scratch);
+        columns.clear();
+        match self.columns {
+            None => columns.extend(
+                self.frame.locals.iter().enumerate().map(|(column, &slot)| keep(column, slot)),
+            ),
+            Some(registers) => {
+                columns.extend(
+                    registers
+                        .iter()
+                        .enumerate()
+                        .map(|(column, &register)| keep(column, self.frame.local(register))),
+                );
+            }
+        }
+        self.cost += columns.len() / 2;
+        let row = self.locals_row(&columns);
+        *self.scratch = columns;
+        row
+    }
+
+    #[inline]
+    pub(crate) fn save_locals(&mut self) -> RowId {
+        let row = match self.locals {
+            Some((row, revision)) if revision == self.frame.revision => row,
+            _ => self.save_locals_as(|_, slot| slot),
+        };
+        self.locals = Some((row, self.frame.revision));
+        row
+    }
+
+    #[inline]
+    pub(crate) fn load_locals(&mut self, row: RowId) {
+        if self.locals == Some((row, self.frame.revision)) {
+            return;
+        }
+        let (slots, locals) = (self.slots(row), &mut self.frame.locals);
+        match self.columns {
+            None => {
+                locals.clear();
+                locals.extend_from_slice(slots);
+            }
+            Some(registers) => {
+                locals.resize(registers.last().map_or(0, |last| last.index() + 1), Type::TOP);
+                for (column, register) in registers.iter().enumerate() {
+                    locals[register.index()] = slots.get(column).copied().unwrap_or(Type::TOP);
+                }
+                self.cost += registers.len() / 2;
+            }
+        }
+        self.frame.revision += 1;
+        self.locals = Some((row, self.frame.revision));
+    }
+
+    #[inline]
+    pub(crate) fn save_stack(&mut self) -> RowId {
+        if self.frame.stack.is_empty() {
+            return RowId::EMPTY;
+        }
+        self.mirrored.truncate(self.frame.settled / FULL);
+        let stack = std::mem::take(&mut self.frame.stack);
+        let mut top = self.mirrored.last().copied().unwrap_or(RowId::EMPTY);
+        for slots in stack[self.mirrored.len() * FULL..].chunks(FULL) {
+            top = self.row(top, slots);
+            self.mirrored.extend((slots.len() == FULL).then_some(top));
+        }
+        (self.frame.settled, self.frame.stack) = (stack.len(), stack);
+        top
+    }
+
+    #[inline]
+    pub(crate) fn load_stack(&mut self, top: RowId) {
+        let height = self.height(top);
+        if height < FULL {
+            self.frame.truncate(0);
+            self.frame.stack.extend_from_slice(self.rows[top.index()].slots);
+            return;
+        }
+        self.mirrored.truncate(self.frame.settled.min(height) / FULL);
+        let intact = self.mirrored.len();
+        self.mirrored.resize(height / FULL, RowId::EMPTY);
+        self.frame.stack.resize(height, Type::TOP);
+        self.frame.settled = height;
+        let mut id = top;
+        while id != RowId::EMPTY {
+            let row = self.rows[id.index()];
+            let level = (row.height as usize - 1) / FULL;
+            if level < intact && self.mirrored[level] == id {
+                break;
+            }
+            self.frame.stack[level * FULL..][..row.slots.len()].copy_from_slice(row.slots);
+            if let Some(mirror) = self.mirrored.get_mut(level) {
+                *mirror = id;
+            }
+            self.cost += FULL / 8;
+            id = row.below;
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! A verification type in 32 bits.
+
+use crate::classfile::Offset;
+use crate::classpath::ClassName;
+
+/// The type of one slot. Classes, arrays and unions are numbers in a [`Types`](super::Types).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type(u32);
+
+/// A type, taken apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    /// One of the constants of [`Type`] that has no parts.
+    Simple,
+    Class(ClassName),
+    Array(usize),
+    /// An object that `new` made at this offset, before its constructor is called.
+    Uninitialised(Offset),
+    ReturnAddress(Offset),
+    /// Any of several types: what folding puts into a slot.
+    Union(usize),
+}
+
+const SHIFT: u32 = 28;
+const CLASS: u32 = 1;
+const ARRAY: u32 = 2;
+const UNINITIALISED: u32 = 3;
+const RETURN_ADDRESS: u32 = 4;
+const UNION: u32 = 5;
+
+impl Type {
+    /// Unusable: the paper's `Err`.
+    pub(crate) const TOP: Self = Self(0);
+    pub(crate) const INT: Self = Self(1);
+    pub(crate) const FLOAT: Self = Self(2);
+    pub(crate) const LONG: Self = Self(3);
+    pub(crate) const DOUBLE: Self = Self(4);
+    /// The second slot of a long or a double.
+    pub(crate) const HIGH: Self = Self(5);
+    pub(crate) const NULL: Self = Self(6);
+    pub(crate) const UNINITIALISED_THIS: Self = Self(7);
+    /// An object or an array: the supremum of the two. `Object` would not do, since it passes as
+    /// any interface and an array does not.
+    pub(crate) const OBJECT_OR_ARRAY: Self = Self(8);
+    // These four are only ever the components of arrays.
+    pub(super) const BOOLEAN: Self = Self(9);
+    pub(super) const BYTE: Self = Self(10);
+    pub(super) const CHAR: Self = Self(11);
+    pub(super) const SHORT: Self = Self(12);
+
+    pub(crate) const OBJECT: Self = Self::class(ClassName::OBJECT);
+    pub(crate) const THROWABLE: Self = Self::class(ClassName::THROWABLE);
+
+    /// The descriptor, the name and the type of each primitive. Their arrays are the first.
+    pub(super) const PRIMITIVES: [(u8, &str, Self); 8] = [
+        (b'I', "int", Self::INT),
+        (b'F', "float", Self::FLOAT),
+        (b'J', "long", Self::LONG),
+        (b'D', "double", Self::DOUBLE),
+        (b'Z', "boolean", Self::BOOLEAN),
+        (b'B', "byte", Self::BYTE),
+        (b'C', "char", Self::CHAR),
+        (b'S', "short", Self::SHORT),
+    ];
+
+    const fn tagged(tag: u32, payload: u32) -> Self {
+        Self(tag << SHIFT | payload)
+    }
+
+    pub(crate) const fn class(name: ClassName) -> Self {
+        Self::tagged(CLASS, name.0)
+    }
+
+    pub(super) const fn array(number: usize) -> Self {
+        Self::tagged(ARRAY, number as u32)
+    }
+
+    /// The array of the primitive that has this descriptor.
+    pub(crate) const fn array_of_primitive(descriptor: u8) -> Self {
+        let mut number = 0;
+        while Self::PRIMITIVES[number].0 != descriptor {
+            number += 1;
+        }
+        Self::array(number)
+    }
+
+    pub(crate) fn uninitialised(new: Offset) -> Self {
+        Self::tagged(UNINITIALISED, new.0.into())
+    }
+
+    pub(crate) fn return_address(target: Offset) -> Self {
+        Self::tagged(RETURN_ADDRESS, target.0.into())
+    }
+
+    pub(super) fn union(number: usize) -> Self {
+        Self::tagged(UNION, number as u32)
+    }
+
+    #[inline]
+    pub(crate) fn view(self) -> View {
+        let payload = self.0 & ((1 << SHIFT) - 1);
+        match self.0 >> SHIFT {
+            CLASS => View::Class(ClassName(payload)),
+            ARRAY => View::Array(payload as usize),
+            UNINITIALISED => View::Uninitialised(Offset(payload as u16)),
+            RETURN_ADDRESS => View::ReturnAddress(Offset(payload as u16)),
+            UNION => View::Union(payload as usize),
+            _ => View::Simple,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_two_slots(self) -> bool {
+        self == Self::LONG || self == Self::DOUBLE
+    }
+
+    #[inline]
+    pub(crate) fn is_array(self) -> bool {
+        self.0 >> SHIFT == ARRAY
+    }
+
+    /// An initialised reference, or null.
+    #[inline]
+    pub(crate) fn is_object(self) -> bool {
+        matches!(self.0 >> SHIFT, CLASS | ARRAY)
+            || self == Self::NULL
+            || self == Self::OBJECT_OR_ARRAY
+    }
+
+    #[inline]
+    pub(crate) fn is_uninitialised(self) -> bool {
+        self.0 >> SHIFT == UNINITIALISED || self == Self::UNINITIALISED_THIS
+    }
+
+    /// A reference, initialised or not.
+    #[inline]
+    pub(crate) fn is_reference(self) -> bool {
+        self.is_object() || self.is_uninitialised()
+    }
+
+    #[inline]
+    pub(crate) fn is_return_address(self) -> bool {
+        self.0 >> SHIFT == RETURN_ADDRESS
+    }
+
+    #[inline]
+    pub(crate) fn is_union(self) -> bool {
+        self.0 >> SHIFT == UNION
+    }
+
+    /// The type that the JVM computes with: int for the small primitives.
+    #[inline]
+    pub(super) fn computational(self) -> Self {
+        if (Self::BOOLEAN.0..=Self::SHORT.0).contains(&self.0) { Self::INT } else { self }
+    }
+
+    /// The slots that a value of this type fills.
+    #[inline]
+    pub(crate) fn slots(self) -> impl Iterator<Item = Self> {
+        [self, Self::HIGH].into_iter().take(1 + usize::from(self.is_two_slots()))
+    }
+}

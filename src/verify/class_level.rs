@@ -1,0 +1,267 @@
+//! Findings about a class and its supertypes.
+
+use super::class::Answers;
+use super::method::Tools;
+use super::options::Answer;
+use super::{Finding, Jvm, Options, Severity, Verdict};
+use crate::classfile::{ClassFile, JavaError, Version};
+use crate::classpath::{Breach, ClassName, Hierarchy, LoadFailure};
+use crate::limits;
+use crate::rule_id::RuleId;
+use crate::rules::Subject;
+use crate::text::dotted;
+
+/// Returns whether a JVM can load the class.
+#[inline]
+pub(super) fn check(class: Subject, tools: &mut Tools, answers: &mut Answers) -> bool {
+    let (classes, options, version) = (&mut tools.types.classes, tools.options, class.file.version);
+    if version.major > Version::NEWEST {
+        let message = format!(
+            "class version {version} is newer than bcmc, and is verified by the rules of {}",
+            Version::NEWEST
+        );
+        answers.findings.push(Finding::new(RuleId::NewerVersion, Severity::Note, message));
+    }
+    let Err(failure) = classes.load(class.name) else { return true };
+    if let Some(breach) = classes.breach(class.name) {
+        let (verdict, finding) = of_breach(breach, class.name, Some(class.file), classes, options);
+        answers.add(verdict, Jvm::Refuses, finding);
+    }
+    match failure {
+        LoadFailure::Refused(refused) if refused == class.name => {}
+        LoadFailure::Circular => {
+            let finding = Finding::new(
+                RuleId::CircularHierarchy,
+                Severity::Error,
+                "the class's supertypes form a cycle",
+            );
+            answers.add(
+                Verdict::Malformed,
+                Jvm::Refuses,
+                finding.hotspot(JavaError::ClassCircularity.line(classes.text(class.name))),
+            );
+        }
+        LoadFailure::TooDeep => {
+            answers.add(Verdict::Undecided, Jvm::Unknown, too_deep(Severity::Undecided))
+        }
+        _ => {
+            let (jvm, finding) = of_load_failure(failure, "as a supertype", classes, options);
+            answers.add(Verdict::Safe, jvm, finding);
+        }
+    }
+    false
+}
+
+fn too_deep(severity: Severity) -> Finding {
+    Finding::new(
+        RuleId::Limit,
+        severity,
+        format!(
+            "a hierarchy is more than {} levels deep, which is bcmc's limit",
+            limits::HIERARCHY_DEPTH
+        ),
+    )
+}
+
+/// What it means for a class that a JVM cannot load another, which it needs for `purpose`.
+pub(super) fn of_load_failure(
+    failure: LoadFailure,
+    purpose: &str,
+    classes: &mut Hierarchy,
+    options: &Options,
+) -> (Jvm, Finding) {
+    let refusal =
+        |message: String| Finding::new(RuleId::RefusedDependency, options.refusal(), message);
+    match failure {
+        LoadFailure::Missing(class) => {
+            let name = classes.text(class).into_owned();
+            let finding = Finding::missing(
+                name.clone(),
+                options.missing(Answer::Jvm),
+                format!("a JVM loads {name} {purpose}, and it is missing"),
+            );
+            (Jvm::Unknown, finding.hotspot(JavaError::NoClassDefFound.line(name)))
+        }
+        LoadFailure::Refused(class) => {
+            let name = classes.text(class).into_owned();
+            let (why, hotspot) = match (classes.format_error(class), classes.breach(class)) {
+                (Some(error), _) => (error.message.clone(), Some(error.hotspot(&name))),
+                (_, breach) => {
+                    let finding =
+                        breach.map(|breach| of_breach(breach, class, None, classes, options).1);
+                    finding
+                        .map_or_else(Default::default, |finding| (finding.message, finding.hotspot))
+                }
+            };
+            (
+                Jvm::Refuses,
+                Finding {
+                    hotspot,
+                    ..refusal(format!("a JVM loads {name} {purpose}, and refuses it: {why}"))
+                },
+            )
+        }
+        LoadFailure::Circular => (
+            Jvm::Refuses,
+            refusal(format!("a JVM loads a class {purpose} whose supertypes form a cycle")),
+        ),
+        LoadFailure::TooDeep => (Jvm::Unknown, too_deep(options.open(Answer::Jvm))),
+    }
+}
+
+/// That the model checker needs a class that it cannot use.
+pub(super) fn of_unknown_class(
+    class: ClassName,
+    classes: &mut Hierarchy,
+    options: &Options,
+) -> Finding {
+    let name = classes.text(class).into_owned();
+    if classes.is_missing(class) {
+        return Finding::missing(
+            name.clone(),
+            options.missing(Answer::Verdict),
+            format!("the verdict depends on {name}, which is missing"),
+        );
+    }
+    let why = match classes.load(class) {
+        Err(LoadFailure::TooDeep) => return too_deep(options.open(Answer::Verdict)),
+        Err(LoadFailure::Circular) => "whose supertypes form a cycle",
+        Err(LoadFailure::Missing(_)) => "which cannot be read",
+        _ => "which is malformed",
+    };
+    Finding::new(
+        RuleId::RefusedDependency,
+        options.open(Answer::Verdict),
+        format!("the verdict depends on {name}, {why}"),
+    )
+}
+
+fn of_breach(
+    breach: Breach,
+    class: ClassName,
+    file: Option<&ClassFile>,
+    classes: &Hierarchy,
+    options: &Options,
+) -> (Verdict, Finding) {
+    use JavaError::{
+        IllegalAccess, IncompatibleClassChange as Incompatible, UnsupportedClassVersion,
+    };
+    let (name, text) = (classes.text(class), |other| classes.text(other));
+    let (this, java) = (dotted(&name), |other| dotted(&classes.text(other)));
+    let (rule, message, error, hotspot) = match breach {
+        Breach::ImplementsClass(other) => (
+            RuleId::Supertype,
+            format!("{name} lists {} as an interface, but that is a class", text(other)),
+            Incompatible,
+            format!(
+                "class {this} can not implement {}, because it is not an interface",
+                java(other)
+            ),
+        ),
+        Breach::ExtendsInterface(other) => (
+            RuleId::Supertype,
+            format!("{name} extends {}, but that is an interface", text(other)),
+            Incompatible,
+            format!("class {this} has interface {} as super class", java(other)),
+        ),
+        Breach::ExtendsFinal(other) => (
+            RuleId::FinalClass,
+            format!("{name} extends {}, which is final", text(other)),
+            Incompatible,
+            format!("class {this} cannot inherit from final class {}", java(other)),
+        ),
+        Breach::NotPermitted(other) => (
+            RuleId::SealedClass,
+            format!("{} is sealed, and does not permit {name}", text(other)),
+            Incompatible,
+            format!(
+                "Failed listed permitted subclass check: class {this} is not a permitted subclass of {}",
+                java(other)
+            ),
+        ),
+        Breach::Inaccessible(other) => (
+            RuleId::InaccessibleSupertype,
+            format!(
+                "the supertype {} is not public, and is in another package than {name}",
+                text(other)
+            ),
+            IllegalAccess,
+            format!(
+                "class {this} cannot access its {} {}",
+                classes.role_as_supertype(other),
+                java(other)
+            ),
+        ),
+        Breach::OverridesFinal(other, key) => {
+            let method = file
+                .and_then(|file| file.methods.iter().find(|method| method.key == key))
+                .map(|method| method.title());
+            let suffix = method.map(|method| format!(".{method}")).unwrap_or_default();
+            let message = format!(
+                "{name} overrides a final method of {}{}",
+                text(other),
+                suffix.replacen('.', ": ", 1)
+            );
+            (
+                RuleId::FinalMethod,
+                message,
+                Incompatible,
+                format!("class {this} overrides final method {}{suffix}", java(other)),
+            )
+        }
+        Breach::NotExported(other) => {
+            let message = format!(
+                "the supertype {} is in a package that its module does not export",
+                text(other)
+            );
+            let role = classes.role_as_supertype(other).replace("abstract ", "");
+            let hotspot = format!(
+                "{role} {}check failed: class {this} cannot access class {}",
+                if role == "superclass" { "access " } else { "" },
+                java(other)
+            );
+            let finding = Finding::new(RuleId::NotExported, options.refusal(), message)
+                .hotspot(IllegalAccess.line(hotspot));
+            return (
+                Verdict::Safe,
+                finding.help("a JVM loads it only when it is started with --add-exports"),
+            );
+        }
+        Breach::Version { found, newest } => {
+            let (message, hotspot, help) = version_words(&name, found, newest);
+            let finding = Finding::new(RuleId::JvmVersion, options.refusal(), message)
+                .hotspot(UnsupportedClassVersion.line(hotspot));
+            return (Verdict::Safe, finding.help(help));
+        }
+    };
+    (Verdict::Malformed, Finding::new(rule, Severity::Error, message).hotspot(error.line(hotspot)))
+}
+
+fn version_words(name: &str, found: Version, newest: u16) -> (String, String, &'static str) {
+    let (needed, chosen) = (Version::java_release(found.major), Version::java_release(newest));
+    if found.major > newest {
+        return (
+            format!("class version {found} needs Java {needed}, and the platform is Java {chosen}"),
+            format!(
+                "{name} has been compiled by a more recent version of the Java Runtime (class file version {found}), \
+                 this version of the Java Runtime only recognizes class file versions up to {newest}.0"
+            ),
+            "name a newer JDK with --jdk, or compile for an older release",
+        );
+    }
+    let hotspot = if found.major == newest {
+        format!(
+            "Preview features are not enabled for {name} (class file version {found}). Try running with '--enable-preview'"
+        )
+    } else {
+        format!(
+            "{name} (class file version {found}) was compiled with preview features that are unsupported. \
+             This version of the Java Runtime only recognizes preview features for class file version {newest}.65535"
+        )
+    };
+    (
+        format!("the class uses preview features of Java {needed}"),
+        hotspot,
+        "only that release loads it, and only with --enable-preview",
+    )
+}

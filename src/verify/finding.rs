@@ -1,0 +1,133 @@
+//! One thing to say about a class.
+
+use serde::Serialize;
+
+use crate::abstraction::{Origin, StateCount, TraceStep};
+use crate::classfile::Offset;
+use crate::rule_id::RuleId;
+use crate::types::{Frame, Types};
+
+/// What a finding does to the exit status, under the policy in force.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Severity {
+    Note,
+    Warning,
+    Undecided,
+    Error,
+}
+
+/// A frame as names. A long or a double is followed by `top`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct FrameText {
+    pub(crate) stack: Vec<String>,
+    pub(crate) locals: Vec<String>,
+}
+
+impl FrameText {
+    pub(super) fn new(frame: &Frame, types: &Types) -> Self {
+        let names = |slots: &[_]| slots.iter().map(|&slot| types.name(slot)).collect();
+        Self { stack: names(frame.stack()), locals: names(frame.used_locals()) }
+    }
+}
+
+/// A frame of the StackMapTable beside the one that the code needs there.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Frames {
+    pub(crate) offset: Offset,
+    pub(crate) declared: Option<FrameText>,
+    pub(crate) needed: Option<FrameText>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Finding {
+    pub(crate) rule: RuleId,
+    pub(crate) severity: Severity,
+    /// The name and the descriptor.
+    pub(crate) method: Option<String>,
+    pub(crate) offset: Option<Offset>,
+    pub(crate) message: String,
+    pub(crate) trace: Vec<TraceStep>,
+    /// For a join, the second of two paths that meet there.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) other_trace: Vec<TraceStep>,
+    /// The position in the class file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) byte: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) source_file: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) line: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) found: Option<String>,
+    /// The source name of the local at fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) variable: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) origin: Option<Origin>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) states: Option<StateCount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) frames: Option<Frames>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) missing_class: Option<String>,
+    /// The first line that HotSpot would print.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) hotspot: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) help: Option<String>,
+}
+
+impl Finding {
+    pub(super) fn new(rule: RuleId, severity: Severity, message: impl Into<String>) -> Self {
+        Self {
+            rule,
+            severity,
+            method: None,
+            offset: None,
+            message: message.into(),
+            trace: Vec::new(),
+            other_trace: Vec::new(),
+            byte: None,
+            source_file: None,
+            line: None,
+            expected: None,
+            found: None,
+            variable: None,
+            origin: None,
+            states: None,
+            frames: None,
+            missing_class: None,
+            hotspot: None,
+            help: None,
+        }
+    }
+
+    pub(super) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    pub(super) fn hotspot(self, line: String) -> Self {
+        Self { hotspot: Some(line), ..self }
+    }
+
+    /// That `class` is needed and cannot be found.
+    pub(super) fn missing(class: String, severity: Severity, message: String) -> Self {
+        let finding = Self::new(RuleId::MissingClass, severity, message);
+        Self {
+            missing_class: Some(class),
+            ..finding.help("name the jar or folder that has it with --class-path")
+        }
+    }
+
+    pub(super) fn out_of_budget(severity: Severity, what: &str, budget: u64) -> Self {
+        Self::new(
+            RuleId::Limit,
+            severity,
+            format!("{what} needs more than {} units of work", crate::text::grouped(budget)),
+        )
+        .help("raise the limit with --budget")
+    }
+}

@@ -1,0 +1,91 @@
+//! A method's instructions, with its witness beside each.
+
+use serde::Serialize;
+
+use super::select::with_method;
+use super::{FrameText, Options, Selection};
+use crate::abstraction::{Reduction, Stride};
+use crate::classfile::Offset;
+use crate::classpath::World;
+use crate::text::decode;
+use crate::types::{Frame, Types};
+use crate::witness::{self, Refusal};
+
+/// A frame whose unions make more combinations than this is shown with its unions.
+const MOST_COMBINATIONS: usize = 8;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Typing {
+    version: u32,
+    pub(crate) class: String,
+    pub(crate) method: String,
+    pub(crate) instructions: Vec<TypedInstruction>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct TypedInstruction {
+    pub(crate) offset: Offset,
+    pub(crate) instruction: String,
+    /// One where the supremum is well typed, and none in dead code.
+    pub(crate) frames: Vec<FrameText>,
+}
+
+/// The checked witness of a safe method. `None` if it has no code.
+pub(crate) fn typing(
+    world: &mut World,
+    options: &Options,
+    selection: Selection,
+) -> Option<Result<Typing, Refusal>> {
+    with_method(world, options, selection, |body, types, checker| {
+        let mut prove = |erase| {
+            let reduction = Reduction { stride: Stride::Instruction, erase, ..Reduction::ALL };
+            witness::prove(body, types, checker, reduction, options.budget)
+        };
+        // The paper's witness has the dead locals too, so they are erased only where they must be.
+        let witness = prove(false).or_else(|_| prove(true))?.witness;
+        let instructions = body.program.instructions().map(|(at, op)| {
+            let mut frames: Vec<_> = witness
+                .at(at)
+                .unwrap_or_default()
+                .iter()
+                .flat_map(|frame| spelt_out(frame, types))
+                .collect();
+            frames.sort_by(|a, b| {
+                (a.stack.len(), &a.stack, &a.locals).cmp(&(b.stack.len(), &b.stack, &b.locals))
+            });
+            frames.dedup();
+            TypedInstruction { offset: op.offset, instruction: body.instruction(op.offset), frames }
+        });
+        Ok(Typing {
+            version: 1,
+            class: decode(body.class.file.name).into(),
+            method: body.method.title(),
+            instructions: instructions.collect(),
+        })
+    })
+}
+
+/// The frames that a frame with unions stands for, if they are few.
+fn spelt_out(frame: &Frame, types: &Types) -> Vec<FrameText> {
+    let mut combinations = vec![Vec::new()];
+    for &slot in frame.locals().iter().chain(frame.stack()) {
+        let members = types.members(slot);
+        match members.len() * combinations.len() {
+            count if count > MOST_COMBINATIONS => return vec![FrameText::new(frame, types)],
+            _ if members.len() == 1 => combinations.iter_mut().for_each(|slots| slots.push(slot)),
+            _ => {
+                combinations = combinations
+                    .iter()
+                    .flat_map(|slots| {
+                        members.iter().map(move |&member| [slots, &[member][..]].concat())
+                    })
+                    .collect()
+            }
+        }
+    }
+    let text = |mut slots: Vec<_>| {
+        let stack = slots.split_off(frame.locals().len());
+        FrameText::new(&Frame::new(slots, stack, false), types)
+    };
+    combinations.into_iter().map(text).collect()
+}

@@ -1,0 +1,74 @@
+//! The two answers for a class, and for many in parallel.
+//!
+//! Each class is read, checked for its format and against its supertypes, and then each of its
+//! methods goes through the model checker and through HotSpot's verifier. When all are done, what
+//! a JVM says of a supertype is passed on to the classes below it.
+
+mod class;
+mod class_level;
+mod explain;
+mod finding;
+mod linking;
+mod listing;
+mod method;
+mod options;
+mod outcome;
+mod schedule;
+mod select;
+mod stats;
+
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use finding::{Finding, FrameText, Severity};
+pub(crate) use listing::{Typing, typing};
+pub(crate) use options::{Options, Policy};
+pub(crate) use outcome::{ClassReport, Jvm, Report, Status, Verdict};
+pub(crate) use select::{Selection, select};
+pub(crate) use stats::{Phase, Stats};
+
+use crate::classpath::{InputError, World};
+use class::{Job, Task};
+
+/// Runs `job` until the names that it looked up are those that the classes' bytes give.
+fn with_true_names<T>(world: &mut World, job: impl Fn(&World) -> T) -> T {
+    let result = job(world);
+    if world.correct_names() { job(world) } else { result }
+}
+
+/// Verifies every class of the inputs, or only the `selected` method.
+pub(crate) fn verify(
+    world: &mut World,
+    options: &Options,
+    selected: Option<&[Selection]>,
+) -> Report {
+    let job = |entry, task| Job { entry, scope: world.scope(entry), task };
+    let jobs: Vec<Job> = match selected {
+        None => world.input_classes().into_iter().map(|entry| job(entry, Task::Class)).collect(),
+        Some(selected) => selected
+            .iter()
+            .map(|selection| job(selection.entry, Task::Method(selection.method)))
+            .collect(),
+    };
+    let (classes, stats) = with_true_names(world, |world| {
+        let (mut outcomes, stats) = schedule::run(world, options, &jobs);
+        if selected.is_none() {
+            linking::pass_on(world, options, &jobs, &mut outcomes);
+        }
+        (outcomes.into_iter().flatten().map(|outcome| outcome.report).collect::<Vec<_>>(), stats)
+    });
+
+    // A jar of resources among a build's jars is usual. A run that checks nothing is a mistake.
+    let empty = |input: &std::sync::Arc<str>| InputError {
+        input: input.clone(),
+        entry: None,
+        message: "holds no classes".into(),
+    };
+    let (mut errors, mut warnings) = (world.errors(), Vec::new());
+    let is_mistake = options.isolate || jobs.is_empty();
+    if is_mistake { &mut errors } else { &mut warnings }
+        .extend(world.empty_inputs.iter().map(empty));
+    Report::new(classes, errors, warnings, stats)
+}

@@ -1,0 +1,126 @@
+//! The results of a run. Their fields are those of the JSON report.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::{Finding, Severity, Stats};
+use crate::classpath::InputError;
+
+/// Whether a class is type-safe on every path. Of its methods' verdicts, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Verdict {
+    Safe,
+    Undecided,
+    Unsafe,
+    Malformed,
+}
+
+/// Whether HotSpot links a class. A refusal stands whatever a missing class holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Jvm {
+    Accepts,
+    Unknown,
+    Refuses,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct ClassReport {
+    /// The argument as it was given.
+    pub(crate) input: Arc<str>,
+    /// The path inside the input.
+    pub(crate) entry: Arc<str>,
+    pub(crate) name: String,
+    pub(crate) verdict: Verdict,
+    pub(crate) jvm: Jvm,
+    pub(crate) findings: Vec<Finding>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Summary {
+    pub(crate) classes: usize,
+    /// Those with code.
+    pub(crate) methods: u64,
+    pub(crate) instructions: u64,
+    /// The instruction steps that the model checker took.
+    pub(crate) states: u64,
+    pub(crate) safe: usize,
+    #[serde(rename = "unsafe")]
+    pub(crate) not_safe: usize,
+    pub(crate) malformed: usize,
+    pub(crate) undecided: usize,
+    pub(crate) jvm_refuses: usize,
+    pub(crate) jvm_unknown: usize,
+    /// The methods that are safe by a JVM's own typing, where the search could not show it.
+    pub(crate) fallbacks: u64,
+    pub(crate) witnesses_checked: u64,
+}
+
+/// The outcome of a run. Of several, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Holds,
+    Undecided,
+    Refused,
+    Unreadable,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Report {
+    /// The version of the JSON format.
+    version: u32,
+    /// In the order of the inputs.
+    pub(crate) classes: Vec<ClassReport>,
+    pub(crate) errors: Vec<InputError>,
+    pub(crate) warnings: Vec<InputError>,
+    pub(crate) summary: Summary,
+    #[serde(skip)]
+    pub(crate) stats: Stats,
+}
+
+impl Report {
+    pub(super) fn new(
+        classes: Vec<ClassReport>,
+        errors: Vec<InputError>,
+        warnings: Vec<InputError>,
+        stats: Stats,
+    ) -> Self {
+        let mut summary = Summary {
+            classes: classes.len(),
+            methods: stats.counts.methods,
+            instructions: stats.counts.instructions,
+            states: stats.counts.states,
+            fallbacks: stats.counts.fallbacks,
+            witnesses_checked: stats.counts.witnesses,
+            ..Summary::default()
+        };
+        for class in &classes {
+            *match class.verdict {
+                Verdict::Safe => &mut summary.safe,
+                Verdict::Undecided => &mut summary.undecided,
+                Verdict::Unsafe => &mut summary.not_safe,
+                Verdict::Malformed => &mut summary.malformed,
+            } += 1;
+            summary.jvm_refuses += usize::from(class.jvm == Jvm::Refuses);
+            summary.jvm_unknown += usize::from(class.jvm == Jvm::Unknown);
+        }
+        Self { version: 1, classes, errors, warnings, summary, stats }
+    }
+
+    pub(crate) fn findings(&self) -> impl Iterator<Item = (&ClassReport, &Finding)> {
+        self.classes
+            .iter()
+            .flat_map(|class| class.findings.iter().map(move |finding| (class, finding)))
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        match self.findings().map(|(_, finding)| finding.severity).max() {
+            _ if !self.errors.is_empty() => Status::Unreadable,
+            Some(Severity::Error) => Status::Refused,
+            Some(Severity::Undecided) => Status::Undecided,
+            _ => Status::Holds,
+        }
+    }
+}
