@@ -90,6 +90,7 @@ rule_ids! {
     Limit = "limit",
     NewerVersion = "newer-version",
     JvmTyping = "jvm-typing",
+    JvmLeniency = "jvm-leniency",
     WitnessRefused = "witness-refused",
 }
 

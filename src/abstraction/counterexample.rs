@@ -162,3 +162,17 @@ impl Structure<'_, '_> {
         Ok(visits)
     }
 }
+
+#[cfg(test)]
+impl Checker {
+    /// The states on a shortest path to a fault, by a plain search of the exact structure.
+    pub(crate) fn exact_distance_to_fault(
+        &mut self,
+        body: Body,
+        types: &mut Types,
+    ) -> Result<Option<usize>, OutOfBudget> {
+        let (mut structure, invariant, _) = self.parts(body, types, Reduction::NONE, 20_000_000);
+        let mut search = BreadthFirst::new();
+        Ok(invariant.violation(&mut structure, &mut search)?.map(|_| search.path().len()))
+    }
+}

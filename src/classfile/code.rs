@@ -112,7 +112,7 @@ impl<'a> Code<'a> {
         };
         code.check_handlers(pool, handlers_at)?;
 
-        let mut stack_maps = 0;
+        let (mut stack_maps, mut has_types) = (0, false);
         attribute::read_all(reader, pool, Place::Code, |attribute, reader| match attribute.kind {
             Kind::LineNumberTable => code.check_lines(attribute, reader),
             Kind::StackMapTable => {
@@ -122,6 +122,7 @@ impl<'a> Code<'a> {
             }
             kind => {
                 code.has_variables |= kind == Kind::LocalVariableTable;
+                has_types |= kind == Kind::LocalVariableTypeTable;
                 check_variable_table_length(attribute, reader)
             }
         })?;
@@ -133,8 +134,8 @@ impl<'a> Code<'a> {
             "the Code attribute's length does not fit its contents",
             "Code segment has wrong length in class file %s"
         );
-        if code.has_variables {
-            code.check_variables(pool)?;
+        if code.has_variables || has_types {
+            code.check_variables(pool, has_types)?;
         }
         Ok(code)
     }
@@ -239,7 +240,7 @@ impl<'a> Code<'a> {
         Ok(())
     }
 
-    fn check_variables(&self, pool: &Pool<'a>) -> Result<()> {
+    fn check_variables(&self, pool: &Pool<'a>, has_types: bool) -> Result<()> {
         let mut identities = smallvec::SmallVec::<[u64; 32]>::new();
         for (at, variable) in self.variable_rows(pool, Kind::LocalVariableTable) {
             self.check_variable(pool, variable, Kind::LocalVariableTable, at)?;
@@ -262,9 +263,15 @@ impl<'a> Code<'a> {
         if let Some(pair) = identities.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(twice(Kind::LocalVariableTable, pair[0]));
         }
+        if !has_types {
+            return Ok(());
+        }
         let mut typed = smallvec::SmallVec::<[bool; 32]>::from_elem(false, identities.len());
         for (at, variable) in self.variable_rows(pool, Kind::LocalVariableTypeTable) {
             self.check_variable(pool, variable, Kind::LocalVariableTypeTable, at)?;
+            if identities.is_empty() {
+                continue;
+            }
             let Ok(row) = identities.binary_search(&variable.identity()) else {
                 let name = name_of(variable.identity());
                 return Err(format_error!(

@@ -12,6 +12,7 @@ pub(crate) enum JavaError {
     ClassFormat,
     IllegalAccess,
     IncompatibleClassChange,
+    Linkage,
     NoClassDefFound,
     UnsupportedClassVersion,
     Verify,

@@ -129,7 +129,7 @@ impl<'a> Pool<'a> {
                 }
                 Tag::MethodHandle => self.check_handle_name(index)?,
                 Tag::MethodType => {
-                    self.check_method_descriptor(self.referent(index), b"")?;
+                    self.check_method_descriptor(self.referent(index), b"type")?;
                 }
                 _ => {}
             }
@@ -162,7 +162,11 @@ impl<'a> Pool<'a> {
         let (name, descriptor) = (self.utf8(member.name), self.utf8(member.descriptor));
         let is_field = matches!(tag, Tag::Fieldref | Tag::Dynamic);
         if is_field == descriptor.starts_with(b"(") {
-            let kind = if is_field { "Field" } else { "Method" };
+            let kind = match tag {
+                Tag::Dynamic => "CONSTANT_Dynamic",
+                Tag::Fieldref => "Field",
+                _ => "Method",
+            };
             return Err(self.bad_descriptor(BadDescriptor::Syntax, kind, name, member.descriptor));
         }
         if tag == Tag::Methodref && name.starts_with(b"<") {
@@ -228,7 +232,8 @@ impl<'a> Pool<'a> {
         self.once(index, Role::ClassName, |name| {
             let outcome = match name {
                 [b'[', ..] => names::check_field_descriptor(name, self.version),
-                _ if names::is_class_name(name, self.version) => Ok(()),
+                // In an old class only a descriptor may end a name with a slash.
+                _ if names::is_class_name(name, self.version) && !name.ends_with(b"/") => Ok(()),
                 _ => Err(BadDescriptor::Syntax),
             };
             outcome.map_err(|fault| match fault {

@@ -2,6 +2,7 @@
 
 use super::catalog::EntryId;
 use super::hierarchy::{ClassName, Hierarchy};
+use super::summary::Seal;
 use super::world::Contents;
 use crate::classfile::{Flags, FormatError, MemberKey, Version};
 use crate::limits;
@@ -12,7 +13,7 @@ pub(crate) enum Breach {
     ImplementsClass(ClassName),
     ExtendsInterface(ClassName),
     ExtendsFinal(ClassName),
-    NotPermitted(ClassName),
+    NotPermitted(ClassName, Seal),
     Inaccessible(ClassName),
     OverridesFinal(ClassName, MemberKey),
     /// The class is sound, but needs an option of the JVM or a newer one.
@@ -152,7 +153,9 @@ impl Hierarchy<'_> {
                 false if as_interface => Breach::ImplementsClass(supertype),
                 true if Some(supertype) == superclass => Breach::ExtendsInterface(supertype),
                 _ if above.flags.has(Flags::FINAL) => Breach::ExtendsFinal(supertype),
-                _ if !above.permits(class) => Breach::NotPermitted(supertype),
+                _ if let Some(seal) = above.seal_against(class) => {
+                    Breach::NotPermitted(supertype, seal)
+                }
                 _ if !above.flags.has(Flags::PUBLIC) && !above.shares_package_with(class) => {
                     Breach::Inaccessible(supertype)
                 }

@@ -24,5 +24,5 @@ pub(crate) use loading::{Breach, LoadFailure};
 pub(crate) use platform::Platform;
 pub(crate) use search_path::expand_class_path;
 pub(crate) use source::Input;
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Seal, Summary};
 pub(crate) use world::{Scope, World};

@@ -31,6 +31,17 @@ pub(super) fn forbids_overriding(flags: Flags) -> bool {
     flags.has(Flags::FINAL) && !flags.has(Flags::PRIVATE | Flags::STATIC)
 }
 
+/// What a sealed class asks of its subclasses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Seal {
+    /// That they are in its module.
+    Module,
+    /// That they are public or in its package.
+    Package,
+    /// That it lists them.
+    List,
+}
+
 #[derive(Debug)]
 pub(crate) struct Summary {
     /// The name, the superclass (empty for `Object`), then the interfaces.
@@ -129,13 +140,16 @@ impl Summary {
         self.in_platform == other.in_platform && package_of(self.name()) == package_of(other.name())
     }
 
-    /// Whether `subclass` may name this class as a direct supertype, as far as sealing goes.
-    pub(super) fn permits(&self, subclass: &Self) -> bool {
-        self.permitted.as_ref().is_none_or(|permitted| {
-            self.in_platform == subclass.in_platform
-                && (subclass.flags.has(Flags::PUBLIC) || self.shares_package_with(subclass))
-                && items(permitted).any(|name| name == subclass.name())
-        })
+    /// Why sealing keeps `subclass` from naming this class as a direct supertype, if it does.
+    pub(super) fn seal_against(&self, subclass: &Self) -> Option<Seal> {
+        let permitted = self.permitted.as_ref()?;
+        if self.in_platform != subclass.in_platform {
+            Some(Seal::Module)
+        } else if !subclass.flags.has(Flags::PUBLIC) && !self.shares_package_with(subclass) {
+            Some(Seal::Package)
+        } else {
+            items(permitted).all(|name| name != subclass.name()).then_some(Seal::List)
+        }
     }
 
     /// The flags of a member that this class itself declares.

@@ -12,7 +12,8 @@ use crate::types::{Frame, Type};
 pub(crate) enum TableFault {
     Second,
     Unreadable(Unreadable),
-    TrailingBytes,
+    /// There are more or fewer frames than the count says.
+    Count,
     /// A frame stands at this offset, where no instruction starts.
     Offset(usize),
     /// More locals than `max_locals`, or a higher stack than `max_stack`.
@@ -94,9 +95,7 @@ impl Table {
     #[inline]
     pub(super) fn read(&mut self, rules: &mut Rules) -> Result<(), Stop> {
         self.entries.clear();
-        let code = rules.body.code;
-        let outcome = match code.stack_map {
-            _ if code.has_second_stack_map => Err(TableFault::Second),
+        let outcome = match rules.body.code.stack_map {
             [] => return Ok(()),
             body => self.read_frames(FrameReader::new(body), rules),
         };
@@ -118,7 +117,11 @@ impl Table {
         let (mut locals, mut this_uninitialised) =
             (0..self.locals.len(), program.starts_uninitialised());
         let mut next_offset = 0;
-        for position in 0..reader.count()? {
+        let count = reader.count()?;
+        for position in 0..count {
+            if reader.is_at_end() {
+                return Err(TableFault::Count);
+            }
             let (delta, change) = reader.header()?;
             let (stack_start, mut stack_items) = (self.stacks.len(), 0);
             match change {
@@ -173,7 +176,8 @@ impl Table {
                 return Ok(());
             }
         }
-        if reader.is_at_end() { Ok(()) } else { Err(TableFault::TrailingBytes) }
+        // HotSpot does not look beyond a count of zero.
+        if count == 0 || reader.is_at_end() { Ok(()) } else { Err(TableFault::Count) }
     }
 
     #[inline]

@@ -9,10 +9,11 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use super::subroutines::Within;
-use super::{Cause, Stop};
+use super::{Cause, Stop, oop_maps};
+use crate::classfile::opcodes::Opcode;
 use crate::classfile::{Offset, Register};
 use crate::classpath::LoadFailure;
-use crate::rules::{Fault, Op, OpIndex, Rule, Rules};
+use crate::rules::{Fault, Need, Op, OpIndex, Rule, Rules};
 use crate::types::{Dialect, RowId, Rows, RowsBuffers, Type, View};
 
 /// What this verifier refuses, beyond instructions that are not applicable.
@@ -26,6 +27,8 @@ pub(crate) enum Conflict {
     ReturnFromOutside,
     HandlerAtStart,
     HandlerWithoutStack,
+    /// See [`oop_maps`].
+    AfterUnreachedCall,
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +97,15 @@ pub(super) fn verify(
         inference.visit(at)?;
         from = at.index() + 1;
     }
-    Ok(())
+    drop(inference);
+    let is_seen = |(call, resume): (&OpIndex, &Option<OpIndex>)| {
+        resume.is_none() || known.points[call.index()].is_some()
+    };
+    if program.calls.iter().zip(&known.returns).all(is_seen) {
+        Ok(())
+    } else {
+        oop_maps::check(rules)
+    }
 }
 
 impl Inference<'_, '_, '_> {
@@ -149,6 +160,9 @@ impl Inference<'_, '_, '_> {
 
         let within =
             if before.within.is_none() { Within::default() } else { self.touched(op, &before) };
+        if op.opcode == Opcode::PUTFIELD {
+            self.excuse_uninitialised_value(op);
+        }
         if let Err(fault) = self.rules.step(op, self.rows.frame) {
             return Err(Stop::refused(op.offset, Cause::Fault(fault, self.rows.frame.clone())));
         }
@@ -176,6 +190,20 @@ impl Inference<'_, '_, '_> {
             self.resume(at, register, &after)?;
         }
         Ok(self.rules.meter.spend(4 + self.rows.take_cost())?)
+    }
+
+    /// Where a constructor writes one of its class's own fields, this verifier takes the
+    /// uninitialised `this` for an initialised one: as the object, but also as the value.
+    fn excuse_uninitialised_value(&mut self, op: &Op) {
+        if self.rows.frame.stack().last() == Some(&Type::UNINITIALISED_THIS)
+            && let Rule::Operate(id) = op.rule
+            && let Some(Need::Receiver { owner, member, .. }) =
+                self.rules.body.signatures.get(id).receiver
+            && self.rules.is_own_field(owner, member)
+        {
+            self.rows.frame.truncate(self.rows.frame.height() - 1);
+            self.rows.frame.push(owner);
+        }
     }
 
     /// The subroutines around `op`, with the locals marked that it reads, writes or retypes.

@@ -1,13 +1,15 @@
 //! The first line of what HotSpot prints, which is what people search for.
 
-use super::{Cause, Conflict, Edge, Refusal, TableFault};
+use super::{Cause, Conflict, Edge, Refusal, TableFault, inference_messages};
 use crate::classfile::instruction::Undecodable;
 use crate::classfile::opcodes::{Effect, Opcode, Sort};
 use crate::classfile::stack_map::Unreadable;
-use crate::classfile::{ClassFile, Code, JavaError, Method};
-use crate::rules::{Constraint, Fault, Mismatch, Need, Op, Rule, Rules, Slot, StaticFault};
+use crate::classfile::{ClassFile, JavaError, Method};
+use crate::rules::{Body, Constraint, Fault, Mismatch, Need, Op, Rules, Slot, StaticFault};
 use crate::text::{decode, dotted};
 use crate::types::{Dialect, Frame, Type};
+
+const WIDE_LOCAL_OVERFLOW: &str = "get long/double overflows locals";
 
 /// The verifier by type inference begins each message with the method.
 fn inferred(
@@ -22,15 +24,13 @@ fn inferred(
 }
 
 impl Refusal {
-    pub(crate) fn hotspot(&self, rules: &Rules) -> String {
+    pub(crate) fn hotspot(&self, rules: &mut Rules) -> String {
         let (body, program) = (rules.body, rules.body.program);
         let op = &program[program.index_of(self.offset.index()).unwrap_or_default()];
         let old = |error, words: String| inferred(body.class.file, body.method, error, words);
         let verify = |words: &str| JavaError::Verify.line(words);
         match self.cause {
-            Cause::Static(fault) => {
-                of_static_fault(fault, body.class.file, body.method, body.code, rules.dialect)
-            }
+            Cause::Static(fault) => of_static_fault(fault, body, rules.dialect),
             Cause::Table(fault) => of_table(fault, body.class.file),
             Cause::NoFrame { edge: Edge::Next, .. } => verify("Expecting a stack map frame"),
             Cause::NoFrame { target, .. } => verify(&format!(
@@ -49,9 +49,15 @@ impl Refusal {
                 })
             }
             Cause::Fault(fault, ref frame) if rules.dialect == Dialect::Inference => {
-                old(JavaError::Verify, of_inferred_fault(fault, op, frame))
+                old(JavaError::Verify, inference_messages::of_fault(rules, fault, op, frame))
             }
-            Cause::Fault(fault, _) => verify(&of_checked_fault(fault, op, program.result)),
+            Cause::Fault(fault, ref frame) => {
+                verify(&of_checked_fault(fault, op, frame, program.result))
+            }
+            Cause::Conflict(Conflict::AfterUnreachedCall) => JavaError::Linkage.line(format_args!(
+                "Illegal class file encountered. Try running with -Xverify:all in method {}",
+                decode(body.method.name)
+            )),
             Cause::Conflict(Conflict::HandlerAtStart) => {
                 old(JavaError::ClassFormat, "Illegal exception table handler".into())
             }
@@ -65,9 +71,7 @@ impl Refusal {
                     Conflict::RecursiveSubroutine => "Recursive call to jsr entry".into(),
                     Conflict::SeveralReturns => "Multiple returns to single jsr".into(),
                     Conflict::ReturnFromOutside => "Illegal return from subroutine".into(),
-                    Conflict::HandlerAtStart | Conflict::HandlerWithoutStack => {
-                        "Stack size too large".into()
-                    }
+                    _ => "Stack size too large".into(),
                 },
             ),
         }
@@ -86,7 +90,7 @@ fn of_table(fault: TableFault, class: &ClassFile) -> String {
         TableFault::Unreadable(Unreadable::Truncated) => "access beyond the end of attribute",
         TableFault::Unreadable(Unreadable::ReservedFrameType(_)) => "reserved frame type",
         TableFault::Unreadable(Unreadable::ItemTag(_)) => "bad verification type",
-        TableFault::TrailingBytes => "wrong attribute size",
+        TableFault::Count => "wrong attribute size",
         TableFault::TooLarge | TableFault::Chop => "bad type array size",
         TableFault::NotAClass(_) => "bad class index",
         TableFault::NotANew(_) => "bad offset for Uninitialized",
@@ -94,18 +98,29 @@ fn of_table(fault: TableFault, class: &ClassFile) -> String {
     JavaError::ClassFormat.line(format_args!("StackMapTable format error: {words}"))
 }
 
-fn is_array_need(need: Need, op: &Op) -> bool {
+pub(super) fn is_array_need(need: Need, op: &Op) -> bool {
     let takes_array = matches!(op.opcode.info().effect, Effect::Typed(..) | Effect::Component);
     takes_array
         && (matches!(need, Need::Array | Need::Bytes | Need::Objects)
             || matches!(need, Need::Is(target) if target.is_array()))
 }
 
-fn of_checked_fault(fault: Fault, op: &Op, result: Option<Type>) -> String {
+fn of_checked_fault(fault: Fault, op: &Op, frame: &Frame, result: Option<Type>) -> String {
     const BAD_OPERAND: &str = "Bad type on operand stack";
     let mnemonic = op.opcode.mnemonic();
     match fault {
-        Fault::Mismatch { slot: Slot::Local(_), .. } => "Bad local variable type",
+        Fault::Mismatch { slot: Slot::Local(_), .. } => match op.rule.registers() {
+            Some((register, 2)) if register.index() + 2 > frame.locals().len() => {
+                WIDE_LOCAL_OVERFLOW
+            }
+            _ => "Bad local variable type",
+        },
+        // It pops both halves of a long or a double before it looks at either, except in calls.
+        Fault::Mismatch { slot: Slot::Stack(0), need: Need::Is(Type::HIGH), .. }
+            if !matches!(op.opcode.info().effect, Effect::Invoke | Effect::Field) =>
+        {
+            "Operand stack underflow"
+        }
         Fault::Mismatch { need: Need::Uninitialised { .. }, mismatch, found, .. } => match mismatch
         {
             Mismatch::Protected => "Bad access to protected <init> method",
@@ -138,94 +153,15 @@ fn of_checked_fault(fault: Fault, op: &Op, result: Option<Type>) -> String {
     .into()
 }
 
-fn of_inferred_fault(fault: Fault, op: &Op, frame: &Frame) -> String {
-    match fault {
-        Fault::Mismatch { slot: Slot::Local(_), found, .. } => {
-            let Some((register, slots)) = op.rule.registers() else {
-                unreachable!("the rule reads a local")
-            };
-            let is_unset = register.index() + slots > frame.used_locals().len();
-            return match (slots, register.index() + 1) {
-                (2, next) if is_unset => {
-                    format!("Accessing value from uninitialized register pair {register}/{next}")
-                }
-                (2, next) => format!("Register pair {register}/{next} contains wrong type"),
-                _ if is_unset => format!("Accessing value from uninitialized register {register}"),
-                _ if found.is_return_address() => {
-                    format!("Cannot load return address from register {register}")
-                }
-                _ => format!("Register {register} contains wrong type"),
-            };
-        }
-        Fault::Mismatch { mismatch: Mismatch::Protected, .. } => "Bad access to protected data",
-        Fault::Mismatch { mismatch: Mismatch::Constructor, .. } => {
-            "Call to wrong initialization method"
-        }
-        Fault::Mismatch { mismatch: Mismatch::NotThis, .. } => {
-            "Incompatible object argument for invokespecial"
-        }
-        Fault::Mismatch { need, found, .. } => return of_inferred_operand(need, found, op),
-        Fault::Underflow { .. } => "Unable to pop operand off an empty stack",
-        Fault::Overflow { .. } => "Stack size too large",
-        Fault::Split { .. } => "Attempt to split long or double on the stack",
-        Fault::StillOnStack { .. } => "Uninitialized object on stack at creating point",
-        Fault::WrongReturn => "Wrong return type in function",
-        Fault::NotConstructed => "Constructor must call super() or this()",
-        Fault::FallsOff => "Falling off the end of the code",
-    }
-    .into()
-}
-
-fn of_inferred_operand(need: Need, found: Type, op: &Op) -> String {
-    let array = match op.opcode.info().effect {
-        Effect::Typed([first, ..], _) if is_array_need(need, op) => Some(*first),
-        Effect::Component if need == Need::Objects => Some(Sort::Objects),
-        _ => None,
-    };
-    let wanted = match (array, need) {
-        (Some(Sort::Array), _) => "array",
-        (Some(Sort::Objects), _) => "array of objects or arrays",
-        (Some(Sort::Bytes), _) => "array of bytes or Booleans",
-        (Some(sort), _) => &format!("array of {sort:?}").to_lowercase(),
-        (_, Need::Is(Type::INT)) => "integer",
-        (_, Need::Is(Type::FLOAT)) => "float",
-        (_, Need::Is(Type::LONG)) => "long",
-        (_, Need::Is(Type::DOUBLE)) => "double",
-        (_, Need::Uninitialised { .. }) => "unitialized object",
-        _ if !found.is_object() => "object/array",
-        _ => {
-            return match (op.opcode.info().effect, need) {
-                (Effect::Field, Need::Receiver { .. }) => {
-                    "Incompatible type for getting or setting field"
-                }
-                (Effect::Field, _) => "Bad type in putfield/putstatic",
-                (Effect::Invoke, Need::Receiver { .. }) => {
-                    "Incompatible object argument for function call"
-                }
-                (Effect::Invoke, _) => "Incompatible argument to function",
-                _ if matches!(op.rule, Rule::Return(_)) => "Wrong return type in function",
-                _ => "Can only throw Throwable objects",
-            }
-            .into();
-        }
-    };
-    format!("Expecting to find {wanted} on stack")
-}
-
 /// The message of the verifier `dialect` for a broken static constraint.
-pub(crate) fn of_static_fault(
-    fault: StaticFault,
-    class: &ClassFile,
-    method: &Method,
-    code: &Code,
-    dialect: Dialect,
-) -> String {
+pub(super) fn of_static_fault(fault: StaticFault, body: Body, dialect: Dialect) -> String {
     use Constraint::*;
+    let (class, method, code) = (body.class.file, body.method, body.code);
     let (offset, opcode, name) = (fault.offset, fault.opcode(code), dotted(&decode(class.name)));
-    let (is_switch, is_store) = opcode.map_or((false, false), |opcode| {
+    let (is_switch, is_wide_load) = opcode.map_or((false, false), |opcode| {
         (
             matches!(opcode, Opcode::TABLESWITCH | Opcode::LOOKUPSWITCH),
-            matches!(opcode.info().effect, Effect::Store(_)),
+            matches!(opcode.info().effect, Effect::Load(Sort::Long | Sort::Double)),
         )
     });
     let both = |checked: &str, inferred: &str| (checked.to_owned(), inferred.to_owned());
@@ -261,10 +197,9 @@ pub(crate) fn of_static_fault(
             "Non zero padding bytes in switch",
         ),
         SwitchOrder => both("Bad lookupswitch instruction", "Unsorted lookup switch"),
-        LocalIndex(_) if is_store => {
-            both("Local variable table overflow", "Illegal local variable number")
-        }
-        LocalIndex(_) => both("Illegal local variable number", "Illegal local variable number"),
+        LocalIndex(_) if is_wide_load => both(WIDE_LOCAL_OVERFLOW, "Illegal local variable number"),
+        LocalIndex(_) => both("Local variable table overflow", "Illegal local variable number"),
+
         ConstantKind(index)
             if !(1..class.pool.count()).contains(&index.index())
                 && opcode != Some(Opcode::INVOKEDYNAMIC) =>

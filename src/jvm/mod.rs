@@ -6,7 +6,9 @@
 
 mod declared;
 mod inference;
+mod inference_messages;
 mod messages;
+mod oop_maps;
 mod subroutines;
 mod type_checker;
 
@@ -17,8 +19,6 @@ use crate::classfile::{Offset, Version};
 use crate::meter::OutOfBudget;
 use crate::rules::{Fault, OpIndex, Rules, StaticFault};
 use crate::types::{Dialect, Frame, RowsBuffers};
-
-pub(crate) use messages::of_static_fault;
 
 /// How control reaches a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,8 +112,21 @@ impl Verifiers {
     #[inline]
     pub(crate) fn verify(&mut self, rules: &mut Rules) -> Result<(), Stop> {
         match rules.dialect {
+            // The parser refuses this, so there is no falling back from it.
+            _ if rules.body.code.has_second_stack_map => {
+                Err(Stop::refused(Offset(0), Cause::Table(TableFault::Second)))
+            }
             Dialect::Inference => inference::verify(rules, &mut self.rows, &mut self.inference),
             _ => type_checker::verify(rules, &mut self.type_checker),
+        }
+    }
+
+    /// HotSpot's message for a method that could not be decoded because of `fault`.
+    pub(crate) fn first_message(&mut self, rules: &mut Rules, fault: StaticFault) -> String {
+        let can_run = rules.dialect == Dialect::TypeChecking && rules.body.program.is_whole;
+        match can_run.then(|| self.verify(rules)) {
+            Some(Err(Stop::Refused(refusal))) => refusal.hotspot(rules),
+            _ => messages::of_static_fault(fault, rules.body, rules.dialect),
         }
     }
 

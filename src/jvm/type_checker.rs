@@ -2,8 +2,8 @@
 //! takes the declared frames on trust and checks every edge into one.
 
 use super::declared::{Declared, Table};
-use super::{Cause, Edge, Stop};
-use crate::rules::{Fault, Op, OpIndex, Rule, Rules};
+use super::{Cause, Edge, Refusal, Stop};
+use crate::rules::{Constraint, Fault, Op, OpIndex, Rule, Rules, Slot, StaticFault};
 use crate::types::{Frame, Type};
 
 #[derive(Default)]
@@ -29,10 +29,17 @@ pub(super) fn verify(
 ) -> Result<(), Stop> {
     let program = rules.body.program;
     rules.check_catch_types()?;
-    table.read(rules)?;
-    if let Some(fault) = program.strict_fault {
+    let strict_fault = program.strict_fault;
+    if let Some(
+        fault @ StaticFault {
+            constraint: Constraint::VariableStart | Constraint::VariableLength(_),
+            ..
+        },
+    ) = strict_fault
+    {
         return Err(fault.into());
     }
+    table.read(rules)?;
     frame.set(&program.entry, &[], program.starts_uninitialised());
     let mut pass = Pass { rules, table, frame, next_frame: 0, handled: None };
     let mut outcome = pass.run();
@@ -40,12 +47,30 @@ pub(super) fn verify(
         refusal.since =
             pass.next_frame.checked_sub(1).and_then(|last| table.get(last)).map(Declared::to_owned);
     }
-    // In HotSpot's own order, an owner is refused before the operands of its instruction.
-    match (rules.check_special_owners(), &outcome) {
-        (Err(fault), Err(Stop::Refused(refusal))) if refusal.offset < fault.offset => outcome,
-        (Err(fault), _) => Err(fault.into()),
-        (Ok(()), _) => outcome,
+    let faults = strict_fault.into_iter().chain(rules.check_special_owners().err());
+    match (faults.min_by_key(|fault| fault.offset), &outcome) {
+        (Some(fault), Err(Stop::Refused(refusal))) if comes_before(refusal, fault) => outcome,
+        (Some(fault), _) => Err(fault.into()),
+        (None, _) => outcome,
     }
+}
+
+/// HotSpot meets static faults on its way through the code. Within one instruction they come first,
+/// but for a jump's target and a store's local, which it looks at once it has the operands.
+fn comes_before(refusal: &Refusal, fault: StaticFault) -> bool {
+    let is_late = matches!(fault.constraint, Constraint::Target(_) | Constraint::LocalIndex(_));
+    refusal.offset < fault.offset
+        || refusal.offset == fault.offset
+            && match refusal.cause {
+                Cause::NoFrame { edge, .. } | Cause::Unassignable { edge, .. } => {
+                    edge == Edge::Next
+                }
+                Cause::Fault(
+                    Fault::Underflow { .. } | Fault::Mismatch { slot: Slot::Stack(_), .. },
+                    _,
+                ) => is_late,
+                _ => false,
+            }
 }
 
 impl Pass<'_, '_, '_> {

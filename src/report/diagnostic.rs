@@ -48,8 +48,6 @@ pub(super) fn write(
     writeln!(out, "  {MARGIN}-->{MARGIN:#} {}", printable(&place(class, finding)))?;
 
     let is_join = !finding.other_trace.is_empty();
-    let with_locals =
-        finding.rule == RuleId::LocalType || is_join && finding.message.contains(" in local ");
     let origin = finding.origin.as_ref().map(|origin| &*origin.message);
     let endings = if is_join { ["one path", "the other path"] } else { ["not applicable", ""] };
     for (steps, ending) in [&finding.trace, &finding.other_trace]
@@ -57,7 +55,10 @@ pub(super) fn write(
         .zip(endings)
         .filter(|(steps, _)| !steps.is_empty())
     {
-        write_lines(out, &TraceView { steps, detail, with_locals, origin, ending }.lines())?;
+        write_lines(
+            out,
+            &TraceView { steps, detail, local: finding.local, origin, ending }.lines(),
+        )?;
     }
     if let Some(frames) = &finding.frames {
         let row = |name: &str, frame: &FrameText| {
@@ -70,6 +71,9 @@ pub(super) fn write(
                 .filter_map(|(name, frame)| Some(row(name, frame.as_ref()?))),
         );
         if rows.len() > 1 {
+            if detail == Detail::Short {
+                table::abbreviate(&mut rows);
+            }
             write_lines(out, &table::lines(&rows))?;
         }
     }

@@ -1,5 +1,7 @@
 //! Columns of text, and frames in them.
 
+use std::collections::HashMap;
+
 use crate::text::printable;
 
 /// A cell wider than this pushes its own row out, and leaves the others as they are.
@@ -48,4 +50,43 @@ pub(super) fn slots(
     }
     shown.extend(more(omitted_after));
     format!("[{}]", shown.join(", "))
+}
+
+/// Where a table would be too wide to read, takes the descriptors off its members, and the packages
+/// off those classes that have no namesake in it.
+pub(super) fn abbreviate(rows: &mut [Vec<String>]) {
+    const WIDEST_LINE: usize = 110;
+    if lines(rows).iter().all(|line| line.len() <= WIDEST_LINE) {
+        return;
+    }
+    let is_separator = |c: char| " ,.[]()|".contains(c);
+    let is_literal = |cell: &&mut String| cell.starts_with("ldc") && cell.contains('"');
+    let mut packages = HashMap::<String, Option<String>>::new();
+    for cell in rows.iter_mut().flatten().filter(|cell| !is_literal(cell)) {
+        if ["invoke", "get", "put"].iter().any(|start| cell.starts_with(start))
+            && cell.contains(' ')
+        {
+            cell.truncate(cell.find(['(', ':']).unwrap_or(cell.len()));
+        }
+        for (package, name) in cell.split(is_separator).filter_map(|word| word.rsplit_once('/')) {
+            packages
+                .entry(name.into())
+                .or_insert_with(|| Some(package.into()))
+                .take_if(|known| known != package);
+        }
+    }
+    for cell in rows.iter_mut().flatten().filter(|cell| !is_literal(cell)) {
+        let shorten = |word| match str::rsplit_once(word, '/') {
+            Some((_, name))
+                if !word.ends_with(';')
+                    && packages
+                        .get(name.trim_end_matches(is_separator))
+                        .is_some_and(Option::is_some) =>
+            {
+                name
+            }
+            _ => word,
+        };
+        *cell = cell.split_inclusive(is_separator).map(shorten).collect();
+    }
 }

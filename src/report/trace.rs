@@ -23,7 +23,8 @@ const JUMPS_KEPT: usize = 6;
 pub(super) struct TraceView<'t> {
     pub(super) steps: &'t [TraceStep],
     pub(super) detail: Detail,
-    pub(super) with_locals: bool,
+    /// The one local that matters, if one does.
+    pub(super) local: Option<u16>,
     /// What to say beside the step marked as the origin, and beside the last one.
     pub(super) origin: Option<&'t str>,
     pub(super) ending: &'t str,
@@ -52,7 +53,8 @@ impl TraceView<'_> {
     }
 
     pub(super) fn lines(&self) -> Vec<String> {
-        let with_locals = self.with_locals || self.detail == Detail::Full;
+        let local = self.local.map(usize::from).filter(|_| self.detail == Detail::Short);
+        let with_locals = local.is_some() || self.detail == Detail::Full;
         let row =
             |offset: String, instruction: String, stack: String, locals: String, note: String| {
                 [
@@ -66,11 +68,12 @@ impl TraceView<'_> {
                 .flatten()
                 .collect()
             };
+        let heading = local.map_or("locals".into(), |local| format!("local {local}"));
         let mut rows = vec![row(
             "offset".into(),
             "instruction".into(),
             "stack".into(),
-            "locals".into(),
+            heading,
             String::new(),
         )];
         let mut folded = 0;
@@ -94,10 +97,11 @@ impl TraceView<'_> {
                 .into_iter()
                 .chain((!pointers.is_empty()).then(|| format!("<- {}", pointers.join("; "))))
                 .collect();
-            let (stack, locals) = (
-                table::slots(&step.stack, step.stack_omitted, 0),
-                table::slots(&step.locals, 0, step.locals_omitted),
-            );
+            let stack = table::slots(&step.stack, step.stack_omitted, 0);
+            let locals = match local {
+                Some(local) => step.locals.get(local).map_or("?", |name| name).into(),
+                None => table::slots(&step.locals, 0, step.locals_omitted),
+            };
             rows.push(row(
                 step.offset.to_string(),
                 step.instruction.clone(),
@@ -105,6 +109,9 @@ impl TraceView<'_> {
                 locals,
                 notes.join(" "),
             ));
+        }
+        if self.detail == Detail::Short {
+            table::abbreviate(&mut rows);
         }
         table::lines(&rows)
     }

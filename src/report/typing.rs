@@ -21,6 +21,7 @@ pub(crate) fn write_typing(out: &mut impl Write, typing: &Typing) -> io::Result<
             head = [String::new(), "  or".into()];
         }
     }
+    table::abbreviate(&mut rows);
     writeln!(out, "{}.{}", printable(&typing.class), printable(&typing.method))?;
     table::lines(&rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
     match typing.instructions.iter().filter(|typed| typed.frames.len() > 1).count() {

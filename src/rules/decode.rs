@@ -15,6 +15,8 @@ struct Decoder<'a, 'w> {
     class: Subject<'a>,
     signatures: &'a mut Signatures,
     types: &'a mut Types<'w>,
+    /// The first fault in an operand.
+    fault: Option<StaticFault>,
 }
 
 impl Program {
@@ -34,32 +36,36 @@ impl Program {
         self.calls.clear();
         self.distant_specials.clear();
         (self.max_stack, self.max_locals) = (code.max_stack.into(), code.max_locals.into());
-        (self.has_joins, self.strict_fault) = (false, None);
+        (self.has_joins, self.strict_fault, self.is_whole) = (false, None, false);
         if self.indices.len() <= code.bytecode.len() {
             self.indices.resize(code.bytecode.len() + 1, OpIndex::ENTRY);
         }
 
-        let mut decoder = Decoder { program: self, class, signatures, types };
+        let mut decoder = Decoder { program: self, class, signatures, types, fault: None };
         decoder.entry(method);
         decoder.instructions(code.bytecode)?;
+        decoder.link_jumps();
         decoder.handlers(code)?;
-        self.link_jumps()?;
-        self.collect_registers();
-        if class.file.version.has(Version::STACK_MAPS) && self.strict_fault.is_none() {
-            self.strict_fault = code.variables(&class.file.pool).find_map(|variable| {
-                let start = self
-                    .index_of(variable.start.index())
-                    .is_none()
-                    .then_some(Constraint::VariableStart.at(variable.start));
-                let end =
-                    Constraint::VariableLength(variable.length).at(Offset(variable.end() as u16));
-                start.or(self.index_of(variable.end()).is_none().then_some(end))
-            });
+        let fault = decoder.fault;
+        self.is_whole = true;
+        if class.file.version.has(Version::STACK_MAPS) {
+            self.strict_fault = self.misplaced_variable(class, code).or(self.strict_fault);
         }
-        match self.strict_fault {
-            Some(fault) if class.file.version.has(Version::JAVA_7) => Err(fault),
-            _ => Ok(()),
-        }
+        let fault = fault.or(self.strict_fault.filter(|_| class.file.version.has(Version::JAVA_7)));
+        fault.map_or(Ok(()), Err).map(|()| self.collect_registers())
+    }
+
+    #[inline]
+    fn misplaced_variable(&self, class: Subject, code: &Code) -> Option<StaticFault> {
+        code.variables(&class.file.pool).find_map(|variable| {
+            match self.index_of(variable.start.index()) {
+                None => Some(Constraint::VariableStart.at(variable.start)),
+                Some(_) if self.index_of(variable.end()).is_some() => None,
+                Some(_) => Some(
+                    Constraint::VariableLength(variable.length).at(Offset(variable.end() as u16)),
+                ),
+            }
+        })
     }
 
     #[inline]
@@ -71,21 +77,6 @@ impl Program {
     fn mark_join(&mut self, at: OpIndex) {
         self.ops[at.index()].marks |= Op::JOIN;
         self.has_joins = true;
-    }
-
-    #[inline]
-    fn link_jumps(&mut self) -> Result<(), StaticFault> {
-        for position in 0..self.jumps.len() {
-            let (target, from) = self.jumps[position];
-            let index = usize::try_from(target).ok().and_then(|target| self.instruction_at(target));
-            let index = index.ok_or(Constraint::Target(target).at(from))?;
-            self.targets.push(index);
-            self.mark_join(index);
-        }
-        for position in 0..self.calls.len() {
-            self.mark_join(self.calls[position].next());
-        }
-        Ok(())
     }
 
     #[inline]
@@ -101,6 +92,10 @@ impl Program {
             self.named_registers.dedup();
         }
     }
+}
+
+fn keep_first(first: &mut Option<StaticFault>, fault: StaticFault) {
+    *first = first.filter(|first| first.offset <= fault.offset).or(Some(fault));
 }
 
 impl Decoder<'_, '_> {
@@ -128,8 +123,10 @@ impl Decoder<'_, '_> {
             let instruction = Instruction::at(bytecode, offset)
                 .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
             let (opcode, first_target) = (instruction.opcode, self.program.jumps.len() as u16);
-            let rule =
-                self.rule(&instruction, offset).map_err(|constraint| constraint.at(offset))?;
+            let rule = self.rule(&instruction, offset).unwrap_or_else(|constraint| {
+                self.broken(constraint, offset);
+                Rule::FallOff
+            });
             let marks = if matches!(opcode.info().control, Control::Next | Control::Branch) {
                 Op::FALLS_THROUGH
             } else {
@@ -160,16 +157,18 @@ impl Decoder<'_, '_> {
         let plain = Rule::Operate(Signatures::of_opcode(opcode));
         Ok(match (instruction.operand, opcode.info().effect) {
             (Operand::Local(register), Effect::Load(sort)) => {
-                Rule::Load(sort, self.fitting(register, sort.slots())?)
+                Rule::Load(sort, self.fitting(register, sort.slots(), offset))
             }
             (Operand::Local(register), Effect::Store(sort)) => {
-                Rule::Store(sort, self.fitting(register, sort.slots())?)
+                Rule::Store(sort, self.fitting(register, sort.slots(), offset))
             }
             (Operand::Local(register), _) => {
                 self.strictly(Constraint::Subroutine, offset);
-                Rule::Resume(self.fitting(register, 1)?)
+                Rule::Resume(self.fitting(register, 1, offset))
             }
-            (Operand::Increment(register, _), _) => Rule::Increment(self.fitting(register, 1)?),
+            (Operand::Increment(register, _), _) => {
+                Rule::Increment(self.fitting(register, 1, offset))
+            }
             (Operand::Constant(index, _), Effect::Constant) => {
                 Rule::Push(signatures::constant(self.class, opcode, index, self.types)?)
             }
@@ -204,16 +203,43 @@ impl Decoder<'_, '_> {
     }
 
     #[inline]
-    fn fitting(&self, register: Register, slots: usize) -> Result<Register, Constraint> {
+    fn fitting(&mut self, register: Register, slots: usize, offset: Offset) -> Register {
         if register.index() + slots <= self.program.max_locals {
-            Ok(register)
-        } else {
-            Err(Constraint::LocalIndex(register))
+            return register;
         }
+        self.broken(Constraint::LocalIndex(register), offset);
+        Register(0)
     }
 
+    #[cold]
+    fn broken(&mut self, constraint: Constraint, offset: Offset) {
+        keep_first(&mut self.fault, constraint.at(offset));
+        self.strictly(constraint, offset);
+    }
+
+    /// Notes a fault that only the verifier by type checking minds.
+    #[cold]
     fn strictly(&mut self, constraint: Constraint, offset: Offset) {
-        self.program.strict_fault.get_or_insert(constraint.at(offset));
+        keep_first(&mut self.program.strict_fault, constraint.at(offset));
+    }
+
+    #[inline]
+    fn link_jumps(&mut self) {
+        for position in 0..self.program.jumps.len() {
+            let (target, from) = self.program.jumps[position];
+            let index = usize::try_from(target)
+                .ok()
+                .and_then(|target| self.program.instruction_at(target))
+                .unwrap_or_else(|| {
+                    self.broken(Constraint::Target(target), from);
+                    OpIndex::ENTRY
+                });
+            self.program.targets.push(index);
+            self.program.mark_join(index);
+        }
+        for position in 0..self.program.calls.len() {
+            self.program.mark_join(self.program.calls[position].next());
+        }
     }
 
     #[inline]

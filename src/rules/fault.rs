@@ -61,11 +61,11 @@ pub(crate) struct Description {
     pub(crate) message: String,
     pub(crate) expected: Option<String>,
     pub(crate) found: Option<String>,
-    /// The source name of the local at fault.
+    /// The local at fault, and its name in the source.
+    pub(crate) local: Option<u16>,
     pub(crate) variable: Option<String>,
-    /// Whether a JVM may miss the fault by knowing the value only as one of its supertypes. An
-    /// array that is known as an `Object` passes as any interface, for example.
-    pub(crate) is_passable_as_object: bool,
+    /// Whether this is of a kind that HotSpot is known to overlook. `docs/hotspot.md` lists them.
+    pub(crate) is_overlooked: bool,
 }
 
 impl Fault {
@@ -90,8 +90,9 @@ impl Rules<'_, '_> {
             message,
             expected: None,
             found: None,
+            local: None,
             variable: None,
-            is_passable_as_object: false,
+            is_overlooked: false,
         };
         let max_stack = self.body.program.max_stack;
         match fault {
@@ -231,9 +232,10 @@ impl Rules<'_, '_> {
             }
             _ => found_name.clone(),
         };
-        let mut variable = None;
+        let (mut local, mut variable) = (None, None);
         let (rule, message) = match (slot, mismatch) {
             (Slot::Local(register), _) => {
+                local = Some(register.0);
                 variable = self
                     .body
                     .code
@@ -274,15 +276,17 @@ impl Rules<'_, '_> {
                 (rule, format!("{what} needs {expected}, but finds {shown}"))
             }
         };
-        let is_passable_as_object =
-            found.is_array() || found == Type::OBJECT && mismatch == Mismatch::Protected;
+        let is_overlooked = found.is_array()
+            || found == Type::OBJECT && mismatch == Mismatch::Protected
+            || found == Type::UNINITIALISED_THIS && op.opcode == Opcode::PUTFIELD;
         Description {
             rule,
             message,
             expected: Some(expected),
             found: Some(found_name),
+            local,
             variable,
-            is_passable_as_object,
+            is_overlooked,
         }
     }
 }

@@ -156,16 +156,9 @@ impl Rules<'_, '_> {
         offset: Offset,
     ) -> Result<(), Mismatch> {
         let class = self.body.class;
-        if found == Type::UNINITIALISED_THIS && opcode == Opcode::PUTFIELD && owner == class.this()
-        {
+        if found == Type::UNINITIALISED_THIS && opcode == Opcode::PUTFIELD {
             // A constructor may write the fields that its own class declares before `super()`.
-            let key = class.file.pool.member_key(member);
-            self.meter.note(class.file.fields.len() / 8);
-            return if class.file.fields.iter().any(|field| field.key == key) {
-                Ok(())
-            } else {
-                Err(Mismatch::Type)
-            };
+            return if self.is_own_field(owner, member) { Ok(()) } else { Err(Mismatch::Type) };
         }
         if opcode == Opcode::INVOKESPECIAL {
             if self.dialect != Dialect::TypeChecking && !self.is_assignable(found, owner, offset) {
@@ -198,6 +191,14 @@ impl Rules<'_, '_> {
                 if fits { Ok(()) } else { Err(Mismatch::Protected) }
             }
         }
+    }
+
+    /// Whether the current class itself declares the field that a constant names.
+    pub(crate) fn is_own_field(&mut self, owner: Type, member: PoolIndex) -> bool {
+        let class = self.body.class;
+        self.meter.note(class.file.fields.len() / 8);
+        let key = class.file.pool.member_key(member);
+        owner == class.this() && class.file.fields.iter().any(|field| field.key == key)
     }
 
     /// Whether a protected member of a superclass may be used on `found`.

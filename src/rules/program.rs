@@ -146,8 +146,12 @@ pub(crate) struct Program {
     /// In a method with many locals, those that it names, in rising order.
     pub(super) named_registers: Vec<Register>,
     pub(crate) has_joins: bool,
-    /// A constraint that only the verifier by type checking imposes, and that is broken.
+    /// The first static fault that the verifier by type checking meets. Before version 51 a method
+    /// may have one and still be decoded, since that verifier imposes a few constraints more.
     pub(crate) strict_fault: Option<StaticFault>,
+    /// Whether decoding got to the end. After a fault in an operand it does, so that the type
+    /// checker can tell whether HotSpot would meet another fault first.
+    pub(crate) is_whole: bool,
 }
 
 impl Program {

@@ -35,9 +35,11 @@ impl Rules<'_, '_> {
                 frame.truncate(base);
             }
             Rule::Increment(register) => {
-                drop(self.local(op, register, Need::Is(Type::INT), frame)?)
+                self.local(op, register, Need::Is(Type::INT), frame)?;
             }
-            Rule::Resume(register) => drop(self.local(op, register, Need::ReturnAddress, frame)?),
+            Rule::Resume(register) => {
+                self.local(op, register, Need::ReturnAddress, frame)?;
+            }
             Rule::Call(next) => {
                 self.replace(frame.height(), Some(Type::return_address(next)), frame)?
             }

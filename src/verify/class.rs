@@ -53,8 +53,13 @@ impl Answers {
         // Each missing class is told once, at its greatest weight.
         let is_same = |known: &&mut Finding| known.missing_class == finding.missing_class;
         match finding.missing_class.as_ref().and_then(|_| self.findings.iter_mut().find(is_same)) {
-            Some(known) if known.severity < finding.severity => *known = finding,
-            Some(_) => {}
+            Some(known) => {
+                let hotspot = known.hotspot.take().or(finding.hotspot.clone());
+                if known.severity < finding.severity {
+                    *known = finding;
+                }
+                known.hotspot = hotspot;
+            }
             None => self.findings.push(finding),
         }
     }
@@ -124,17 +129,18 @@ fn format_finding(error: &FormatError, class: &str) -> Finding {
 /// Tries the verifier that HotSpot tries first, and the other one where HotSpot would go on to it.
 fn verify_methods(class: Subject, task: Task, tools: &mut Tools, so_far: Answers) -> Answers {
     let counts = tools.stats.counts;
-    let mut attempt = |verifier: Dialect| {
+    let mut attempt = |verifier: Dialect, first_message| {
         tools.stats.counts = counts;
         let mut methods = Methods::new(class, verifier, task == Task::Link, tools, so_far.clone());
+        methods.first_message = first_message;
         for (position, method) in class.file.methods.iter().enumerate() {
             if !matches!(task, Task::Method(only) if only != position) {
                 methods.verify(method)?;
             }
         }
-        Some(methods.answers)
+        Ok(methods.answers)
     };
-    attempt(jvm::first_verifier(class.file.version))
-        .or_else(|| attempt(Dialect::Inference))
+    attempt(jvm::first_verifier(class.file.version), None)
+        .or_else(|message: String| attempt(Dialect::Inference, Some(message)))
         .expect("nothing follows type inference")
 }

@@ -5,7 +5,7 @@ use super::method::Tools;
 use super::options::Answer;
 use super::{Finding, Jvm, Options, Severity, Verdict};
 use crate::classfile::{ClassFile, JavaError, Version};
-use crate::classpath::{Breach, ClassName, Hierarchy, LoadFailure};
+use crate::classpath::{Breach, ClassName, Hierarchy, LoadFailure, Seal};
 use crate::limits;
 use crate::rule_id::RuleId;
 use crate::rules::Subject;
@@ -170,15 +170,31 @@ fn of_breach(
             Incompatible,
             format!("class {this} cannot inherit from final class {}", java(other)),
         ),
-        Breach::NotPermitted(other) => (
-            RuleId::SealedClass,
-            format!("{} is sealed, and does not permit {name}", text(other)),
-            Incompatible,
-            format!(
-                "Failed listed permitted subclass check: class {this} is not a permitted subclass of {}",
-                java(other)
-            ),
-        ),
+        Breach::NotPermitted(other, seal) => {
+            let (why, hotspot) = match seal {
+                Seal::Module => (
+                    "is in another module than",
+                    format!("same module check: subclass {this} is in module"),
+                ),
+                Seal::Package => (
+                    "is in another package than the non-public",
+                    format!("same package check: non-public subclass {this} is in package"),
+                ),
+                Seal::List => (
+                    "does not permit",
+                    format!(
+                        "listed permitted subclass check: class {this} is not a permitted subclass of {}",
+                        java(other)
+                    ),
+                ),
+            };
+            (
+                RuleId::SealedClass,
+                format!("{} is sealed, and {why} {name}", text(other)),
+                Incompatible,
+                format!("Failed {hotspot}"),
+            )
+        }
         Breach::Inaccessible(other) => (
             RuleId::InaccessibleSupertype,
             format!(
@@ -214,12 +230,12 @@ fn of_breach(
                 "the supertype {} is in a package that its module does not export",
                 text(other)
             );
-            let role = classes.role_as_supertype(other).replace("abstract ", "");
-            let hotspot = format!(
-                "{role} {}check failed: class {this} cannot access class {}",
-                if role == "superclass" { "access " } else { "" },
-                java(other)
-            );
+            let check = if classes.role_as_supertype(other) == "superinterface" {
+                "superinterface"
+            } else {
+                "superclass access"
+            };
+            let hotspot = format!("{check} check failed: class {this} (in unnamed module");
             let finding = Finding::new(RuleId::NotExported, options.refusal(), message)
                 .hotspot(IllegalAccess.line(hotspot));
             return (

@@ -10,6 +10,7 @@ use crate::jvm::{Cause, Conflict, DeclaredAt, Edge, Refusal, TableFault};
 use crate::rule_id::RuleId;
 use crate::rules::{OpIndex, Rules, Slot};
 use crate::types::{Dialect, Frame, Type};
+use crate::witness::Site;
 
 const NEW_FRAMES: &str = "the code itself is safe; its StackMapTable needs computing afresh";
 /// Frames that are larger than this are not shown.
@@ -31,7 +32,7 @@ pub(super) fn refusal(
     {
         return finding;
     }
-    if verifier == Dialect::Inference {
+    if verifier == Dialect::Inference && !matches!(refusal.cause, Cause::Table(_)) {
         return inference(method, refusal, has_subroutines);
     }
     // Frames speak of dead locals too, and may stand anywhere.
@@ -55,17 +56,35 @@ pub(super) fn with_two_paths(
             .path_to(method.body, method.types, at, arrival, method.tracer)
             .unwrap_or_default()
     });
-    Finding { trace, other_trace, offset: Some(method.body.program[at].offset), ..finding }
+    let local = match arrivals[0] {
+        Arrival::Holding(Slot::Local(register), _) => Some(register.0),
+        _ => None,
+    };
+    Finding { trace, other_trace, local, offset: Some(method.body.program[at].offset), ..finding }
 }
 
 /// The first join whose supremum does not exist or is not well typed.
 fn unframeable_join(method: &mut Examination, verifier: Dialect) -> Option<Finding> {
     let proof = method.witness(Reduction::ALL).ok()?;
-    let (at, (what, arrivals)) = proof.conflicts.iter().find_map(|&at| {
-        let states: Vec<&Frame> = proof
-            .reachable
+    // A frame can say that a slot of the stack is unusable, but the older verifier cannot.
+    let is_unmergeable = |site: &&Site| {
+        verifier == Dialect::Inference
+            && site.frames.iter().any(|frame| frame.stack().contains(&Type::TOP))
+    };
+    let mut joins: Vec<_> = proof
+        .witness
+        .sites
+        .iter()
+        .filter(is_unmergeable)
+        .map(|site| site.at)
+        .chain(proof.conflicts)
+        .collect();
+    joins.sort_unstable();
+    let (at, (what, arrivals)) = joins.into_iter().find_map(|at| {
+        let from = proof.reachable.partition_point(|(other, _)| *other < at);
+        let states: Vec<&Frame> = proof.reachable[from..]
             .iter()
-            .filter(|(other, _)| *other == at)
+            .take_while(|(other, _)| *other == at)
             .map(|(_, frame)| frame)
             .collect();
         Some((at, difference(method, &states)?))
@@ -163,7 +182,8 @@ fn inference(method: &mut Examination, refusal: &Refusal, has_subroutines: bool)
             Conflict::ReturnFromOutside => {
                 "a JVM does not see this ret as within its subroutine on every path"
             }
-            Conflict::HandlerAtStart => "before version 51, a JVM allows no handler at offset 0",
+            Conflict::AfterUnreachedCall => "a JVM follows a ret to a jsr that is never reached, and fails in the dead code after it",
+Conflict::HandlerAtStart => "before version 51, a JVM allows no handler at offset 0",
             Conflict::HandlerWithoutStack => {
                 "a JVM wants room on the stack for every handler, even one that is never entered"
             }
@@ -369,7 +389,7 @@ fn table_words(fault: TableFault) -> String {
         TableFault::Unreadable(Unreadable::ItemTag(tag)) => {
             format!("has a type with the unknown tag {tag}")
         }
-        TableFault::TrailingBytes => "has bytes after its last frame".into(),
+        TableFault::Count => "has more or fewer frames than its count says".into(),
         TableFault::Offset(offset) => {
             format!("has a frame at offset {offset}, where no instruction starts")
         }

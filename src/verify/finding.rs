@@ -62,7 +62,9 @@ pub(crate) struct Finding {
     pub(crate) expected: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) found: Option<String>,
-    /// The source name of the local at fault.
+    /// The local at fault, and its name in the source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) local: Option<u16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) variable: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -95,6 +97,7 @@ impl Finding {
             line: None,
             expected: None,
             found: None,
+            local: None,
             variable: None,
             origin: None,
             states: None,

@@ -11,7 +11,7 @@ use super::{Finding, Jvm, Options, Phase, Policy, Severity, Stats, Verdict, clas
 use crate::abstraction::{Arrival, Checker, Reduction, Tracer, Uneven};
 use crate::classfile::{ClassFile, Code, Method, Offset};
 use crate::classpath::{EntryId, Hierarchy, LoadFailure, Scope, Summary, World};
-use crate::jvm::{self, Stop, Verifiers};
+use crate::jvm::{self, Cause, Conflict, Stop, Verifiers};
 use crate::meter::OutOfBudget;
 use crate::rule_id::RuleId;
 use crate::rules::{Body, Description, Program, Rules, Signatures, StaticFault, Subject};
@@ -77,6 +77,8 @@ impl Judgement {
 pub(super) struct Methods<'m, 'w> {
     class: Subject<'m>,
     verifier: Dialect,
+    /// After a fall-back HotSpot still prints what its first verifier said.
+    pub(super) first_message: Option<String>,
     jvm_only: bool,
     tools: &'m mut Tools<'w>,
     tracer: Tracer,
@@ -116,42 +118,67 @@ impl<'m, 'w> Methods<'m, 'w> {
         tools: &'m mut Tools<'w>,
         answers: Answers,
     ) -> Self {
-        Self { class, verifier, jvm_only, tools, tracer: Tracer::default(), answers }
+        Self {
+            class,
+            verifier,
+            first_message: None,
+            jvm_only,
+            tools,
+            tracer: Tracer::default(),
+            answers,
+        }
     }
 
-    /// `None` if HotSpot would start the class again with its other verifier.
+    /// Fails, with HotSpot's message, where that would start the class again with its other verifier.
     #[inline]
-    pub(super) fn verify(&mut self, method: &Method) -> Option<()> {
-        let Some(code) = &method.code else { return Some(()) };
+    pub(super) fn verify(&mut self, method: &Method) -> Result<(), String> {
+        let Some(code) = &method.code else { return Ok(()) };
         let Tools { options, types, signatures, program, checker, verifiers, stats } =
             &mut *self.tools;
         let (class, may_fall_back) =
             (self.class, jvm::falls_back(self.class.file.version, self.verifier));
         stats.counts.methods += 1;
         types.forget_unions();
-        if let Err(fault) = program.decode(class, method, code, signatures, types) {
+        let decoded = program.decode(class, method, code, signatures, types);
+        let body = Body { class, method, code, program, signatures };
+        stats.end(Phase::Decode);
+        if let Err(fault) = decoded {
             let (rule, message) = fault.describe(class, code, types);
+            let hotspot = verifiers
+                .first_message(&mut Rules::new(body, types, self.verifier, options.budget), fault);
+            if may_fall_back {
+                return Err(hotspot);
+            }
             let finding = Finding::new(rule, Severity::Error, message)
-                .hotspot(jvm::of_static_fault(fault, class.file, method, code, self.verifier));
+                .hotspot(self.first_message.clone().unwrap_or(hotspot));
             self.answers.add(
                 Verdict::Malformed,
                 Jvm::Refuses,
                 placed(finding, class.file, method, code, Some(fault.offset)),
             );
-            return (!may_fall_back).then_some(());
+            return Ok(());
         }
-        stats.end(Phase::Decode);
 
-        let body = Body { class, method, code, program, signatures };
         let mut rules = Rules::new(body, types, self.verifier, options.budget);
         let outcome = verifiers.verify(&mut rules);
-        let hotspot = match &outcome {
-            // A class that it could not load has stopped HotSpot before the fault, for good.
-            Err(Stop::Refused(_)) if may_fall_back && rules.unknown.is_empty() => return None,
-            Err(Stop::Refused(refusal)) => Some(refusal.hotspot(&rules)),
-            _ => None,
+        let (outcome, hotspot) = match outcome {
+            // A class that HotSpot could not load has stopped it before the fault, for good.
+            Err(Stop::Refused(_)) if may_fall_back && !rules.unknown.is_empty() => {
+                (Err(Stop::Blocked), None)
+            }
+            Err(Stop::Refused(refusal)) if may_fall_back => return Err(refusal.hotspot(&mut rules)),
+            Err(Stop::Refused(refusal)) => {
+                let is_verifiers =
+                    !matches!(refusal.cause, Cause::Conflict(Conflict::AfterUnreachedCall));
+                let hotspot = self
+                    .first_message
+                    .clone()
+                    .filter(|_| is_verifiers)
+                    .unwrap_or_else(|| refusal.hotspot(&mut rules));
+                (Err(Stop::Refused(refusal)), Some(hotspot))
+            }
+            other => (other, None),
         };
-        let outcome = if may_fall_back && hotspot.is_some() { Err(Stop::Blocked) } else { outcome };
         let judgement = Judgement { outcome, unknown: rules.unknown, hotspot };
         stats.end(Phase::Jvm);
 
@@ -169,7 +196,7 @@ impl<'m, 'w> Methods<'m, 'w> {
         if !judgement.is_typing() {
             examination.report_judgement(judgement, verdict, self.verifier);
         }
-        Some(())
+        Ok(())
     }
 }
 
@@ -214,7 +241,14 @@ impl Examination<'_, '_> {
             (searched, Ok(())) if judgement.is_typing() => {
                 let why =
                     if searched.is_err() { "ran out of budget" } else { "needs a missing class" };
-                self.report_fallback(format!("the search {why}"), Vec::new())
+                self.report_fallback(
+                    Finding::new(
+                        RuleId::JvmTyping,
+                        Severity::Note,
+                        format!("safe by a JVM's own typing; the search {why}"),
+                    ),
+                    None,
+                )
             }
             (searched, Ok(())) => {
                 if searched.is_err() {
@@ -297,23 +331,9 @@ impl Examination<'_, '_> {
         self.add(Verdict::Safe, Jvm::Accepts, Some(offset), finding);
     }
 
-    fn report_fallback(
-        &mut self,
-        why: String,
-        trace: Vec<crate::abstraction::TraceStep>,
-    ) -> Verdict {
+    fn report_fallback(&mut self, finding: Finding, offset: Option<Offset>) -> Verdict {
         self.stats.counts.fallbacks += 1;
-        let finding = Finding::new(
-            RuleId::JvmTyping,
-            Severity::Note,
-            format!("safe by the JVM's own typing; {why}"),
-        );
-        self.add(
-            Verdict::Safe,
-            Jvm::Accepts,
-            trace.last().map(|step| step.offset),
-            Finding { trace, ..finding },
-        );
+        self.add(Verdict::Safe, Jvm::Accepts, offset, finding);
         Verdict::Safe
     }
 
@@ -345,19 +365,25 @@ impl Examination<'_, '_> {
                 fault
             }
         };
-        let Description { rule, message, expected, found, variable, is_passable_as_object } =
+        let Description { rule, message, expected, found, variable, is_overlooked, local } =
             description;
-        if is_passable_as_object && judgement.is_typing() {
-            return self.report_fallback(
-                format!("on a path, {message}, but the JVM sees only a supertype there"),
-                finding.trace,
-            );
+        if is_overlooked && judgement.is_typing() {
+            let message =
+                format!("safe only by a JVM's own typing, which overlooks that {message}");
+            let finding = Finding {
+                rule: RuleId::JvmLeniency,
+                severity: Severity::Warning,
+                message,
+                ..finding
+            };
+            return self.report_fallback(finding, Some(offset));
         }
         let finding = Finding {
             rule,
             message,
             expected,
             found,
+            local,
             variable,
             hotspot: judgement.hotspot.clone(),
             ..finding

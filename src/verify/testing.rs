@@ -1,1 +1,62 @@
+//! What the library's tests share.
 
+#[path = "../../tests/suite/support/generator.rs"]
+pub(crate) mod generator;
+
+use std::sync::{Arc, LazyLock};
+
+use quickcheck::{Gen, QuickCheck, Testable};
+
+use super::select::with_method;
+use super::{Options, Report, Selection};
+use crate::abstraction::Checker;
+use crate::classpath::{Input, Platform, World};
+use crate::rules::Body;
+use crate::types::Types;
+
+pub(crate) fn world(model: &str) -> World {
+    static PLATFORM: LazyLock<Arc<Platform>> = LazyLock::new(|| Arc::new(Platform::built_in()));
+    let world = World::open(
+        PLATFORM.clone(),
+        &[Input::Bytes("model.yaml".into(), model.as_bytes().into())],
+        &[],
+        false,
+    );
+    assert_eq!(world.errors(), [], "{model}");
+    world
+}
+
+fn first_method(world: &World) -> Selection {
+    Selection { entry: world.input_classes()[0], method: 0 }
+}
+
+/// The report on the first method of a model.
+pub(crate) fn verify(model: &str, options: &Options) -> Report {
+    let mut world = world(model);
+    let selection = first_method(&world);
+    super::verify(&mut world, options, Some(&[selection]))
+}
+
+/// Runs `job` on the first method of a model, unless that is malformed.
+pub(crate) fn with_first_method<T>(
+    model: &str,
+    job: impl Fn(Body, &mut Types, &mut Checker) -> T,
+) -> Option<T> {
+    let mut world = world(model);
+    let selection = first_method(&world);
+    with_method(&mut world, &Options::default(), selection, job)
+}
+
+/// The seed of the property tests: `BCMC_SEED`, or a fixed one.
+pub(crate) fn random() -> Gen {
+    Gen::from_size_and_seed(20, std::env::var("BCMC_SEED").map_or(1, |seed| seed.parse().unwrap()))
+}
+
+pub(crate) fn holds(tests: u64, property: impl Testable) {
+    QuickCheck::new()
+        .rng(random())
+        .tests(tests)
+        .max_tests(20 * tests)
+        .min_tests_passed(tests)
+        .quickcheck(property);
+}

@@ -1,0 +1,116 @@
+//! bcmc against a real JVM, on seeded mutants and generated methods.
+//!
+//! `BCMC_SEED` chooses other ones, and `BCMC_CASES` how many.
+
+use quickcheck::{Arbitrary, Gen};
+
+use crate::support::generator::Model;
+use crate::support::{Sandbox, java, text};
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+fn random() -> Gen {
+    Gen::from_size_and_seed(20, setting("BCMC_SEED", 1))
+}
+
+/// Holds bcmc against the JVM on each class, whose folder is named by its number. Returns how many
+/// the JVM links, and how many it refuses.
+fn compare(sandbox: &Sandbox, names: &[String], class_path: &str) -> (usize, usize) {
+    let jobs: Vec<_> = names
+        .iter()
+        .enumerate()
+        .map(|(number, name)| (name.clone(), vec![number.to_string(), class_path.into()]))
+        .collect();
+    let options =
+        ["verify", "--format=json", "--isolate", "--check-witnesses", "--class-path", class_path]
+            .map(String::from);
+    let mut classes = sandbox
+        .run_with(options.into_iter().chain((0..names.len()).map(|number| number.to_string())))
+        .classes();
+    classes.retain(|class| {
+        text(&class["entry"]).strip_suffix(".class")
+            == Some(&names[text(&class["input"]).parse::<usize>().unwrap()])
+    });
+    assert_eq!(classes.len(), names.len());
+    let (mut linked, mut refused, mut faults) = (0, 0, Vec::new());
+    for (class, answer) in classes.iter().zip(java::link(sandbox, &jobs)) {
+        // A mutant may rename itself or the type of a field, and then the JVM gives no verdict.
+        let agrees = match java::expected(&answer) {
+            "unknown" => continue,
+            "accepts" => class["jvm"] == "accepts" && class["verdict"] == "safe",
+            _ => class["jvm"] == "refuses",
+        };
+        *(if answer == "ok" { &mut linked } else { &mut refused }) += 1;
+        if !agrees {
+            let model =
+                std::fs::read_to_string(sandbox.path(format!("{}.yaml", text(&class["input"]))))
+                    .unwrap_or_default();
+            faults.push(format!("the JVM says {answer}, and bcmc {class}\n{model}"));
+        }
+    }
+    assert!(
+        faults.is_empty(),
+        "{} disagree, such as:\n{}",
+        faults.len(),
+        faults[..faults.len().min(3)].join("\n")
+    );
+    (linked, refused)
+}
+
+#[test]
+#[ignore = "needs a JDK 25 in JAVA_HOME"]
+fn mutants_of_compiled_code() {
+    let (sandbox, mut random) = (Sandbox::new(), random());
+    java::compile("Samples.java", &sandbox.path("original"));
+    let originals: Vec<_> = sandbox
+        .verify("original")
+        .classes()
+        .iter()
+        .map(|class| text(&class["name"]).to_owned())
+        .collect();
+    let mut below = |bound: usize| {
+        std::array::from_fn::<usize, 3, _>(|_| {
+            *random.choose(&(0..256).collect::<Vec<_>>()).unwrap()
+        })
+        .iter()
+        .fold(0, |a, b| a << 8 | b)
+            % bound
+    };
+    let mutate = |number| {
+        // The first half are of the class with the most code.
+        let name =
+            if number % 2 == 0 { "samples/Samples" } else { &originals[below(originals.len())] };
+        let mut bytes = sandbox.read(&format!("original/{name}.class"));
+        // The pool comes first and is the larger part, so most changes are aimed after it.
+        let from = if below(4) == 0 { 8 } else { bytes.len() * 3 / 5 };
+        let at = from + below(bytes.len() - from);
+        bytes[at] = [
+            bytes[at] ^ 1 << below(8),
+            bytes[at].wrapping_add(1),
+            bytes[at].wrapping_sub(1),
+            below(202) as u8,
+        ][below(4)];
+        sandbox.write(format!("{number}/{name}.class"), bytes);
+        name.to_owned()
+    };
+    let names: Vec<_> = (0..setting("BCMC_CASES", 6000)).map(mutate).collect();
+    let (linked, refused) = compare(&sandbox, &names, "original");
+    println!("{linked} mutants link, and {refused} do not");
+    assert!(linked > names.len() / 20 && refused > names.len() / 2);
+}
+
+#[test]
+#[ignore = "needs a JDK 25 in JAVA_HOME"]
+fn generated_methods() {
+    let (sandbox, mut random) = (Sandbox::new(), random());
+    let generate = |number: u64| {
+        sandbox.assemble(&number.to_string(), &Model::arbitrary(&mut random).0);
+        "gen/Subject".to_owned()
+    };
+    let names: Vec<_> = (0..setting("BCMC_CASES", 2000)).map(generate).collect();
+    let (linked, refused) = compare(&sandbox, &names, "0");
+    println!("{linked} methods link, and {refused} do not");
+    assert!(linked > names.len() / 5 && refused > names.len() / 5);
+}

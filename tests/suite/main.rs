@@ -1,0 +1,9 @@
+//! Tests of the `bcmc` command, as its users run it.
+
+mod commands;
+mod differential;
+mod inputs;
+mod manual;
+mod models;
+mod rules;
+mod support;
