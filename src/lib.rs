@@ -2,7 +2,18 @@
 //!
 //! Each method becomes a finite Kripke structure over its instruction, its stack types and its
 //! register types, and an LTL checker proves that every instruction is always applicable.
-//! `docs/architecture.md` has a map of the modules.
+//!
+//! ```
+//! use bcmc::{Input, Verdict, Verifier};
+//!
+//! # let bytes = include_bytes!("../models/wrong-operand.yaml").to_vec();
+//! # let name = "Pick.yaml";
+//! let report = Verifier::new().verify([Input::bytes(name, bytes)]);
+//! if !report.holds() {
+//!     eprintln!("{report}");
+//! }
+//! # assert_eq!(report.classes().next().unwrap().verdict(), Verdict::Unsafe);
+//! ```
 
 // Each module uses only those before it.
 mod limits;
@@ -35,7 +46,12 @@ mod verify;
 
 mod report;
 
+mod api;
+
 mod cli;
+
+pub use api::{Class, Error, Finding, Input, Report, Verifier};
+pub use verify::{Jvm, Policy, Verdict};
 
 /// The `bcmc` command. It is public only for the binary's sake, and is no part of the API.
 #[doc(hidden)]

@@ -24,8 +24,10 @@ mod tests;
 
 pub(crate) use finding::{Finding, FrameText, Severity};
 pub(crate) use listing::{Typing, typing};
-pub(crate) use options::{Options, Policy};
-pub(crate) use outcome::{ClassReport, Jvm, Report, Status, Verdict};
+pub(crate) use options::Options;
+pub use options::Policy;
+pub(crate) use outcome::{ClassReport, Report, Status};
+pub use outcome::{Jvm, Verdict};
 pub(crate) use select::{Selection, select};
 pub(crate) use stats::{Phase, Stats};
 

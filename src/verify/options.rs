@@ -6,7 +6,8 @@ use crate::limits;
 
 /// What a class needs in order to pass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Policy {
+#[non_exhaustive]
+pub enum Policy {
     /// Type safety on every path.
     #[default]
     Polyvariant,

@@ -10,19 +10,28 @@ use crate::classpath::InputError;
 /// Whether a class is type-safe on every path. Of its methods' verdicts, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every instruction is applicable on every path.
     Safe,
+    /// A class is missing, or a limit was reached.
     Undecided,
+    /// Some path leads to an instruction that is not applicable.
     Unsafe,
+    /// A format, class-level or static code rule is broken.
     Malformed,
 }
 
 /// Whether HotSpot links a class. A refusal stands whatever a missing class holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Jvm {
+#[non_exhaustive]
+pub enum Jvm {
+    /// It links the class.
     Accepts,
+    /// It needs a class that is missing, or a limit was reached.
     Unknown,
+    /// It throws a `LinkageError`.
     Refuses,
 }
 

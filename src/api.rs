@@ -1,0 +1,181 @@
+//! The library's public interface.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::classpath::{self, InputError, Platform, World};
+use crate::report::{self, Detail};
+use crate::verify::{self, Jvm, Options, Policy, Status, Verdict};
+
+/// Something to verify, or to find classes in.
+#[derive(Clone, Debug)]
+pub struct Input(classpath::Input);
+
+impl Input {
+    /// A class file, folder, jar, war, jmod, JDK home or YAML model.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        Self(classpath::Input::Path(path.into()))
+    }
+
+    /// The contents of a class file or an archive, or of a model if `name` ends in `.yaml`. Reports
+    /// call it `name`.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self(classpath::Input::Bytes(name.into(), bytes.into()))
+    }
+}
+
+/// A file that cannot be read.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", crate::text::printable(&.0.to_string()))]
+pub struct Error(InputError);
+
+/// Verifies classes against a platform and a class path. Make one and use it many times.
+#[derive(Clone)]
+pub struct Verifier {
+    platform: Arc<Platform>,
+    class_path: Vec<classpath::Input>,
+    options: Options,
+}
+
+impl Default for Verifier {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Verifier {
+    /// A verifier whose platform is the built-in index of Java 25. It needs no JDK.
+    pub fn new() -> Self {
+        Self::of(Platform::built_in())
+    }
+
+    /// A verifier whose platform is the JDK at `home`.
+    ///
+    /// # Errors
+    ///
+    /// If `home` is not a JDK, or cannot be read.
+    pub fn with_jdk(home: impl AsRef<Path>) -> Result<Self, Error> {
+        Platform::of_jdk(home.as_ref()).map(Self::of).map_err(Error)
+    }
+
+    fn of(platform: Platform) -> Self {
+        Self { platform: Arc::new(platform), class_path: Vec::new(), options: Options::default() }
+    }
+
+    /// Adds a place to find the classes that the inputs refer to.
+    #[must_use]
+    pub fn class_path(mut self, place: Input) -> Self {
+        self.class_path.push(place.0);
+        self
+    }
+
+    /// Sets what a class needs in order to pass.
+    #[must_use]
+    pub fn policy(mut self, policy: Policy) -> Self {
+        self.options.policy = policy;
+        self
+    }
+
+    /// Sets the units of work allowed for each search of a method.
+    #[must_use]
+    pub fn budget(mut self, units: u64) -> Self {
+        self.options.budget = units;
+        self
+    }
+
+    /// Verifies every class of `inputs`. They may refer to each other.
+    pub fn verify(&self, inputs: impl IntoIterator<Item = Input>) -> Report {
+        let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
+        let mut world = World::open(self.platform.clone(), &inputs, &self.class_path, false);
+        Report(verify::verify(&mut world, &self.options, None))
+    }
+}
+
+/// What a [`Verifier`] found. It displays as the text that the command prints, without colour.
+#[derive(Clone, Debug)]
+pub struct Report(verify::Report);
+
+impl Report {
+    /// Whether everything could be read, and every class passes under the policy.
+    pub fn holds(&self) -> bool {
+        self.0.status() == Status::Holds
+    }
+
+    /// Every class, in the order of the inputs.
+    pub fn classes(&self) -> impl ExactSizeIterator<Item = Class<'_>> {
+        self.0.classes.iter().map(Class)
+    }
+
+    /// The files that could not be read.
+    pub fn errors(&self) -> impl ExactSizeIterator<Item = Error> {
+        self.0.errors.iter().cloned().map(Error)
+    }
+
+    /// The document that `bcmc verify --format json` prints.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(&self.0).expect("a report is plain data")
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.errors().try_for_each(|error| writeln!(f, "error: {error}"))?;
+        let mut text = Vec::new();
+        report::write_text(&mut text, &self.0, Detail::Short).or(Err(fmt::Error))?;
+        anstream::adapter::strip_str(&String::from_utf8_lossy(&text))
+            .try_for_each(|part| f.write_str(part))
+    }
+}
+
+/// One class of a [`Report`].
+#[derive(Clone, Copy, Debug)]
+pub struct Class<'r>(&'r verify::ClassReport);
+
+impl<'r> Class<'r> {
+    /// Its name, with slashes.
+    pub fn name(self) -> &'r str {
+        &self.0.name
+    }
+
+    /// Whether it is type-safe on every path.
+    pub fn verdict(self) -> Verdict {
+        self.0.verdict
+    }
+
+    /// Whether HotSpot links it.
+    pub fn jvm(self) -> Jvm {
+        self.0.jvm
+    }
+
+    /// What there is to say about it.
+    pub fn findings(self) -> impl ExactSizeIterator<Item = Finding<'r>> {
+        self.0.findings.iter().map(Finding)
+    }
+}
+
+/// One thing to say about a [`Class`]. [`Report::to_json`] has more of it, such as its trace.
+#[derive(Clone, Copy, Debug)]
+pub struct Finding<'r>(&'r verify::Finding);
+
+impl<'r> Finding<'r> {
+    /// The name of its rule, such as `operand-type`.
+    pub fn rule(self) -> &'static str {
+        self.0.rule.name()
+    }
+
+    /// What is wrong. It may hold any character of a name in the class.
+    pub fn message(self) -> &'r str {
+        &self.0.message
+    }
+
+    /// The name and descriptor of the method that it is in.
+    pub fn method(self) -> Option<&'r str> {
+        self.0.method.as_deref()
+    }
+
+    /// Its offset in that method's code.
+    pub fn offset(self) -> Option<u16> {
+        self.0.offset.map(|offset| offset.0)
+    }
+}
