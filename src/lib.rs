@@ -18,6 +18,7 @@
 // Each module uses only those before it.
 mod limits;
 
+mod last;
 mod meter;
 mod output;
 mod rule_id;

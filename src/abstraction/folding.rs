@@ -11,10 +11,36 @@ use bcmc_kripke::Foldable;
 use smallvec::SmallVec;
 
 use super::structure::{Folding, State, Structure};
+use crate::last::Last;
 use crate::meter::OutOfBudget;
 use crate::types::{RowId, Type};
 
 type Slots = SmallVec<[Type; 32]>;
+
+/// What has been worked out about the rows of one method.
+#[derive(Default)]
+pub(super) struct Memo {
+    /// By row, its skeleton as locals and as a stack.
+    skeletons: Vec<[Option<RowId>; 2]>,
+    /// Many handlers get the same locals, one after the other.
+    folded_locals: Last<(RowId, RowId), RowId>,
+}
+
+impl Memo {
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.skeletons.clear();
+        self.folded_locals = Last::default();
+    }
+
+    #[inline]
+    fn skeleton(&mut self, row: RowId, is_stack: bool) -> &mut Option<RowId> {
+        if row.index() >= self.skeletons.len() {
+            self.skeletons.resize(row.index() + 1, [None; 2]);
+        }
+        &mut self.skeletons[row.index()][usize::from(is_stack)]
+    }
+}
 
 impl Structure<'_, '_> {
     #[inline]
@@ -24,12 +50,21 @@ impl Structure<'_, '_> {
         if is_kept { slot } else { Type::TOP }
     }
 
+    #[inline]
+    fn locals_skeleton(&mut self, row: RowId) -> RowId {
+        self.memo.skeleton(row, false).unwrap_or_else(|| {
+            let bones: Slots = self.rows.slots(row).iter().map(|&slot| self.bone(slot)).collect();
+            self.rules.meter.note(bones.len() / 4);
+            *self.memo.skeleton(row, false).insert(self.rows.locals_row(&bones))
+        })
+    }
+
     fn stack_skeleton(&mut self, top: RowId) -> RowId {
         let (mut pending, mut row) = (SmallVec::<[RowId; 4]>::new(), top);
         let mut skeleton = loop {
-            match self.skeletons.as_ref().and_then(|known| known.get(&row)) {
+            match *self.memo.skeleton(row, true) {
                 _ if row == RowId::EMPTY => break row,
-                Some(&known) => break known,
+                Some(known) => break known,
                 None => {
                     pending.push(row);
                     row = self.rows.below(row);
@@ -44,9 +79,7 @@ impl Structure<'_, '_> {
                 .map(|&slot| if slot == Type::HIGH { slot } else { self.bone(slot) })
                 .collect();
             skeleton = self.rows.row(skeleton, &bones);
-            if row != top {
-                self.skeletons.get_or_insert_default().insert(row, skeleton);
-            }
+            *self.memo.skeleton(row, true) = Some(skeleton);
         }
         skeleton
     }
@@ -67,8 +100,10 @@ impl Structure<'_, '_> {
     }
 
     fn fold_locals(&mut self, seen: RowId, new: RowId) -> RowId {
-        if seen == new {
-            return seen;
+        if let Some(known) =
+            (seen == new).then_some(seen).or_else(|| self.memo.folded_locals.get(&(seen, new)))
+        {
+            return known;
         }
         // No load takes both a primitive and anything else, so their union is as good as unusable.
         let unites = |slot: Type| slot.is_object() || slot.is_return_address() || slot.is_union();
@@ -82,7 +117,7 @@ impl Structure<'_, '_> {
         let slots: Slots =
             self.rows.slots(seen).iter().zip(self.rows.slots(new)).map(fold).collect();
         self.rules.meter.note(slots.len() / 2);
-        self.rows.locals_row(&slots)
+        self.memo.folded_locals.set((seen, new), self.rows.locals_row(&slots))
     }
 }
 
@@ -96,14 +131,12 @@ impl Foldable for Structure<'_, '_> {
         if self.reduction.folding == Folding::Off {
             return Ok(*state);
         }
-        let bones: Slots =
-            self.rows.slots(state.locals).iter().map(|&slot| self.bone(slot)).collect();
         let skeleton = State {
-            locals: self.rows.locals_row(&bones),
+            locals: self.locals_skeleton(state.locals),
             stack: self.stack_skeleton(state.stack),
             ..*state
         };
-        self.settle(1 + bones.len() / 4).map(|()| skeleton)
+        self.settle(1).map(|()| skeleton)
     }
 
     fn fold(&mut self, seen: &State, new: &State) -> Result<State, OutOfBudget> {

@@ -30,7 +30,7 @@ pub(super) struct Liveness {
 }
 
 /// The live columns at one join. `None` stands for all.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Live<'a>(Option<&'a [Block]>);
 
 impl Live<'_> {

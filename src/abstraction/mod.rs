@@ -22,6 +22,6 @@ mod trace;
 
 pub(crate) use counterexample::{Arrival, StateCount};
 pub(crate) use origin::Origin;
-pub(crate) use search::{Checker, Reduce, Uneven};
+pub(crate) use search::{Checker, Outcome, Reduce, Uneven};
 pub(crate) use structure::{Reduction, Stride};
 pub(crate) use trace::{Flow, TraceStep, Tracer};

@@ -8,7 +8,7 @@ use super::structure::{Applicable, Buffers, Folding, Reduction, State, Status, S
 use crate::classfile::Offset;
 use crate::classpath::LoadFailure;
 use crate::meter::OutOfBudget;
-use crate::rules::{Body, Description, OpIndex, Rules};
+use crate::rules::{Body, Check, Description, OpIndex, Rules};
 use crate::types::{Dialect, Frame, Types};
 
 /// Which reductions a search uses. All give the same verdicts.
@@ -37,6 +37,8 @@ pub(crate) struct Outcome {
     pub(crate) fault: Result<Option<Box<(Offset, Description)>>, OutOfBudget>,
     /// See [`Rules::unknown`].
     pub(crate) unknown: SmallVec<[(LoadFailure, Offset); 2]>,
+    /// The first join that paths reach with two stack heights, if that was asked for.
+    pub(crate) uneven: Option<Uneven>,
     /// How many instructions were applied.
     pub(crate) steps: u64,
     /// The units of budget that were used.
@@ -49,6 +51,8 @@ pub(crate) struct Checker {
     property: Formula<Applicable>,
     pub(super) buffers: Buffers,
     sweep: Sweep<State>,
+    /// The checks of the last search that did not pass at a glance, if the method has no joins.
+    pub(crate) checks: Vec<Check>,
     pub(super) budget: u64,
 }
 
@@ -58,11 +62,13 @@ impl Checker {
             property: Formula::Atom(Applicable).always(),
             buffers: Buffers::default(),
             sweep: Sweep::new(),
+            checks: Vec::new(),
             budget,
         }
     }
 
     /// The structure of a method, with a fresh budget, and `G applicable`.
+    #[inline]
     pub(super) fn parts<'a, 'w>(
         &'a mut self,
         body: Body<'a>,
@@ -70,11 +76,10 @@ impl Checker {
         reduction: Reduction,
         budget: u64,
     ) -> (Structure<'a, 'w>, Invariant<'a, Applicable>, &'a mut Sweep<State>) {
-        let structure = Structure::new(
-            Rules::new(body, types, Dialect::Paths, budget),
-            &mut self.buffers,
-            reduction,
-        );
+        let mut rules = Rules::new(body, types, Dialect::Paths, budget);
+        self.checks.clear();
+        rules.log = (!body.program.has_joins).then_some(&mut self.checks);
+        let structure = Structure::new(rules, &mut self.buffers, reduction);
         let invariant =
             Invariant::recognise(&self.property).expect("`G applicable` is an invariant");
         (structure, invariant, &mut self.sweep)
@@ -87,26 +92,24 @@ impl Checker {
         &mut self,
         body: Body,
         reduction: Reduction,
+        budget: u64,
         mut attempt: impl FnMut(&mut Self, Reduction, u64) -> T,
         ran_out: impl Fn(&T) -> bool,
         is_proof: impl Fn(&T) -> bool,
     ) -> T {
         const FIRST_SHARE: u64 = 50;
         if reduction.folding == Folding::Exact && !body.program.calls.is_empty() {
-            let quick = attempt(self, reduction, self.budget / FIRST_SHARE);
+            let quick = attempt(self, reduction, budget / FIRST_SHARE);
             if !ran_out(&quick) {
                 return quick;
             }
-            let folded = attempt(
-                self,
-                Reduction { folding: Folding::Subroutines, ..reduction },
-                self.budget,
-            );
+            let folded =
+                attempt(self, Reduction { folding: Folding::Subroutines, ..reduction }, budget);
             if is_proof(&folded) {
                 return folded;
             }
         }
-        attempt(self, reduction, self.budget)
+        attempt(self, reduction, budget)
     }
 
     /// Checks `G applicable`. With `find_uneven`, also looks for a join of two stack heights.
@@ -117,7 +120,7 @@ impl Checker {
         types: &mut Types,
         reduction: Reduction,
         find_uneven: bool,
-    ) -> (Outcome, Option<Uneven>) {
+    ) -> Outcome {
         let attempt = |checker: &mut Self, reduction, budget| {
             let (mut structure, invariant, sweep) = checker.parts(body, types, reduction, budget);
             let violation = invariant.violation(&mut structure, sweep);
@@ -125,16 +128,16 @@ impl Checker {
                 violation.map(|state| state.map(|state| Box::new(structure.describe(&state))));
             let uneven = find_uneven.then(|| first_uneven(&structure, sweep.states())).flatten();
             let Structure { rules: Rules { unknown, meter, .. }, steps, .. } = structure;
-            (Outcome { fault, unknown, steps, work: meter.spent() }, uneven)
+            Outcome { fault, unknown, uneven, steps, work: meter.spent() }
         };
-        let is_proof = |(outcome, uneven): &(Outcome, Option<Uneven>)| {
-            matches!((&outcome.fault, uneven), (Ok(None), None))
-        };
+        let is_proof =
+            |outcome: &Outcome| matches!(outcome, Outcome { fault: Ok(None), uneven: None, .. });
         self.with_subroutines_folded(
             body,
             reduction,
+            self.budget,
             attempt,
-            |(outcome, _)| outcome.fault.is_err(),
+            |outcome| outcome.fault.is_err(),
             is_proof,
         )
     }
@@ -146,6 +149,7 @@ impl Checker {
         body: Body,
         types: &mut Types,
         reduction: Reduction,
+        budget: u64,
     ) -> Result<Option<Vec<(OpIndex, Frame)>>, OutOfBudget> {
         let attempt = |checker: &mut Self, reduction, budget| {
             let (mut structure, invariant, sweep) = checker.parts(body, types, reduction, budget);
@@ -168,7 +172,7 @@ impl Checker {
             frames.sort_by_key(|&(at, _)| at);
             Ok(Some(frames))
         };
-        self.with_subroutines_folded(body, reduction, attempt, Result::is_err, |frames| {
+        self.with_subroutines_folded(body, reduction, budget, attempt, Result::is_err, |frames| {
             matches!(frames, Ok(Some(_)))
         })
     }

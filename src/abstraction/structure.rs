@@ -1,12 +1,13 @@
 //! The states and transitions of a method: the paper's `abs_method`.
 
-use ahash::AHashMap;
 use bcmc_kripke::{Kripke, Labelled};
 
+use super::folding::Memo;
 use super::liveness::Liveness;
 use crate::classfile::opcodes::Opcode;
+use crate::last::Last;
 use crate::meter::OutOfBudget;
-use crate::rules::{Fault, Op, OpIndex, Rule, Rules};
+use crate::rules::{Fault, HandlerWatch, Op, OpIndex, Rule, Rules};
 use crate::types::{Frame, RowId, Rows, RowsBuffers, Type};
 
 /// How far one transition goes.
@@ -68,6 +69,7 @@ pub(crate) struct Applicable;
 pub(crate) struct Buffers {
     rows: RowsBuffers,
     liveness: Liveness,
+    memo: Memo,
 }
 
 pub(crate) struct Structure<'a, 'w> {
@@ -75,8 +77,7 @@ pub(crate) struct Structure<'a, 'w> {
     pub(crate) rows: Rows<'a>,
     pub(super) reduction: Reduction,
     liveness: &'a Liveness,
-    /// The skeletons of the full rows of deep stacks.
-    pub(super) skeletons: Option<AHashMap<RowId, RowId>>,
+    pub(super) memo: &'a mut Memo,
     /// How many instructions have been applied.
     pub(crate) steps: u64,
 }
@@ -92,8 +93,16 @@ impl<'a, 'w> Structure<'a, 'w> {
         if reduction.erase && program.has_joins {
             buffers.liveness.solve(program);
         }
+        buffers.memo.clear();
         let rows = Rows::new(&mut buffers.rows, program.columns());
-        Self { rules, rows, reduction, liveness: &buffers.liveness, skeletons: None, steps: 0 }
+        Self {
+            rules,
+            rows,
+            reduction,
+            liveness: &buffers.liveness,
+            memo: &mut buffers.memo,
+            steps: 0,
+        }
     }
 
     /// Makes a state the current frame.
@@ -154,11 +163,13 @@ impl<'a, 'w> Structure<'a, 'w> {
     fn throw(&mut self, at: OpIndex, op: &Op, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
         let unusable = self.rules.under_construction(op, self.rows.frame);
         let this_uninitialised = self.rows.frame.this_uninitialised;
+        // Neighbouring handlers mostly read the same locals, and catch the same class.
+        let (mut last_locals, mut last_stack) = (Last::default(), Last::default());
         for catch in self.rules.catches(at) {
-            let (locals, stack) = (
-                self.locals_at(catch.target, unusable),
-                self.rows.row(RowId::EMPTY, &[catch.exception]),
-            );
+            let live = self.reduction.erase.then(|| self.liveness.at(catch.target));
+            let locals = last_locals.get_or(live, || self.locals_at(catch.target, unusable));
+            let stack = last_stack
+                .get_or(catch.exception, || self.rows.row(RowId::EMPTY, &[catch.exception]));
             out.push(State {
                 at: catch.target,
                 status: Status::Running,
@@ -186,17 +197,12 @@ impl<'a, 'w> Structure<'a, 'w> {
         }
         self.load(state);
         let (mut at, mut thrown) = (state.at, 0);
-        // The revision of the locals that the handlers have been given.
-        let mut given = None;
+        let mut handlers = HandlerWatch::default();
         loop {
             let op = &program[at];
-            if !program.catches.is_empty() {
-                let (constructs, revision) =
-                    (matches!(op.rule, Rule::Construct(_)), self.rows.frame.revision());
-                if constructs || op.is_boundary() || given != Some(revision) {
-                    self.throw(at, op, out)?;
-                    (given, thrown) = ((!constructs).then_some(revision), out.len() - start);
-                }
+            if !program.catches.is_empty() && handlers.is_due(op, self.rows.frame) {
+                self.throw(at, op, out)?;
+                thrown = out.len() - start;
             }
             if self.rules.step(op, self.rows.frame).is_err() {
                 out.truncate(start);

@@ -24,6 +24,7 @@ macro_rules! kinds {
         }
 
         impl Kind {
+            #[inline(never)]
             fn named(name: &[u8]) -> Self {
                 $(if name == stringify!($kind).as_bytes() {
                     return Self::$kind;
@@ -32,6 +33,7 @@ macro_rules! kinds {
             }
 
             /// Where it is read, from which version, and whether a second one is an error.
+            #[inline(always)]
             fn rules(self) -> (u8, u16, bool) {
                 match self {
                     $(Self::$kind => ($(Place::$place as u8)|+, $since, $single),)*
@@ -146,7 +148,7 @@ pub(super) fn bodies<'a>(
     (0..count).filter_map(next)
 }
 
-#[inline]
+#[inline(always)]
 fn kind_of(pool: &Pool, name: PoolIndex, place: Place, at: usize) -> Result<(Kind, bool)> {
     if pool.tag(name) != Tag::Utf8 {
         return Err(unnamed(name, place, at));

@@ -1,9 +1,13 @@
 //! The `Code` attribute and the tables inside it (JVMS 4.7.3, 4.7.12 to 4.7.14).
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use super::attribute::{self, Attribute, Kind, Place};
 use super::error::{Result, format_error, require};
 use super::reader::{Reader, cell};
-use super::{Offset, Pool, PoolIndex, Register, Tag, Version, descriptor};
+use super::{Offset, Pool, PoolIndex, Register, Tag, Trust, Version, descriptor};
 use crate::text::decode;
 
 /// One row of the exception table.
@@ -50,6 +54,9 @@ impl Variable {
     }
 }
 
+/// The rows of all the tables of one kind. There is nearly always just one, which is borrowed.
+type VariableRows<'a> = Cow<'a, [[u8; 10]]>;
+
 /// Where each source line begins, in the order of offsets.
 pub(crate) struct Lines(Vec<(Offset, u16)>);
 
@@ -71,7 +78,7 @@ pub(crate) struct Code<'a> {
     /// The body of the StackMapTable. It is empty where there is none.
     pub(crate) stack_map: &'a [u8],
     pub(crate) has_second_stack_map: bool,
-    has_variables: bool,
+    variables: VariableRows<'a>,
     attributes: Reader<'a>,
 }
 
@@ -107,12 +114,12 @@ impl<'a> Code<'a> {
             handlers,
             stack_map: &[],
             has_second_stack_map: false,
-            has_variables: false,
+            variables: Cow::Borrowed(&[]),
             attributes: *reader,
         };
         code.check_handlers(pool, handlers_at)?;
 
-        let (mut stack_maps, mut has_types) = (0, false);
+        let (mut stack_maps, mut types) = (0, Cow::Borrowed(&[][..]));
         attribute::read_all(reader, pool, Place::Code, |attribute, reader| match attribute.kind {
             Kind::LineNumberTable => code.check_lines(attribute, reader),
             Kind::StackMapTable => {
@@ -121,9 +128,13 @@ impl<'a> Code<'a> {
                 Ok(())
             }
             kind => {
-                code.has_variables |= kind == Kind::LocalVariableTable;
-                has_types |= kind == Kind::LocalVariableTypeTable;
-                check_variable_table_length(attribute, reader)
+                let known =
+                    if kind == Kind::LocalVariableTable { &mut code.variables } else { &mut types };
+                match read_variable_table(attribute, reader)? {
+                    rows if known.is_empty() => *known = Cow::Borrowed(rows),
+                    rows => known.to_mut().extend(rows),
+                }
+                Ok(())
             }
         })?;
         code.has_second_stack_map = stack_maps > 1;
@@ -134,8 +145,8 @@ impl<'a> Code<'a> {
             "the Code attribute's length does not fit its contents",
             "Code segment has wrong length in class file %s"
         );
-        if code.has_variables || has_types {
-            code.check_variables(pool, has_types)?;
+        if pool.trust == Trust::None && code.variables.len() + types.len() > 0 {
+            code.check_variables(pool, &types)?;
         }
         Ok(code)
     }
@@ -149,21 +160,9 @@ impl<'a> Code<'a> {
         })
     }
 
-    /// The rows of the tables of one kind, each with its table's position.
-    fn variable_rows(
-        &self,
-        pool: &Pool<'a>,
-        kind: Kind,
-    ) -> impl Iterator<Item = (usize, Variable)> {
-        attribute::bodies(self.attributes, pool, kind).flat_map(|mut body| {
-            let at = body.at();
-            body.table().unwrap_or_default().iter().map(move |row| (at, Variable::from_row(row)))
-        })
-    }
-
-    pub(crate) fn variables(&self, pool: &Pool<'a>) -> impl Iterator<Item = Variable> {
-        let rows = self.has_variables.then(|| self.variable_rows(pool, Kind::LocalVariableTable));
-        rows.into_iter().flatten().map(|(_, variable)| variable)
+    #[inline]
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.variables.iter().map(Variable::from_row)
     }
 
     /// The source name of a local at `offset`, if the class has it.
@@ -173,7 +172,7 @@ impl<'a> Code<'a> {
         register: Register,
         offset: Offset,
     ) -> Option<&'a [u8]> {
-        self.variables(pool)
+        self.variables()
             .find(|row| {
                 row.register == register && (row.start.index()..row.end()).contains(&offset.index())
             })
@@ -240,12 +239,12 @@ impl<'a> Code<'a> {
         Ok(())
     }
 
-    fn check_variables(&self, pool: &Pool<'a>, has_types: bool) -> Result<()> {
-        let mut identities = smallvec::SmallVec::<[u64; 32]>::new();
-        for (at, variable) in self.variable_rows(pool, Kind::LocalVariableTable) {
-            self.check_variable(pool, variable, Kind::LocalVariableTable, at)?;
+    fn check_variables(&self, pool: &Pool<'a>, types: &[[u8; 10]]) -> Result<()> {
+        let (at, mut identities) = (self.attributes.at(), SmallVec::<[u64; 32]>::new());
+        self.variables().try_for_each(|variable| {
             identities.push(variable.identity());
-        }
+            self.check_variable(pool, variable, Kind::LocalVariableTable, at)
+        })?;
         if !pool.version.has(Version::JAVA_5) {
             return Ok(());
         }
@@ -254,7 +253,7 @@ impl<'a> Code<'a> {
             let name = name_of(identity);
             format_error!(
                 LocalVariableTable,
-                self.attributes.at(),
+                at,
                 "the {kind:?} lists `{name}` twice",
                 "Duplicated {kind:?} attribute entry for '{name}' in class file %s"
             )
@@ -263,11 +262,11 @@ impl<'a> Code<'a> {
         if let Some(pair) = identities.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(twice(Kind::LocalVariableTable, pair[0]));
         }
-        if !has_types {
+        if types.is_empty() {
             return Ok(());
         }
-        let mut typed = smallvec::SmallVec::<[bool; 32]>::from_elem(false, identities.len());
-        for (at, variable) in self.variable_rows(pool, Kind::LocalVariableTypeTable) {
+        let mut typed = SmallVec::<[bool; 32]>::from_elem(false, identities.len());
+        for variable in types.iter().map(Variable::from_row) {
             self.check_variable(pool, variable, Kind::LocalVariableTypeTable, at)?;
             if identities.is_empty() {
                 continue;
@@ -288,7 +287,7 @@ impl<'a> Code<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_variable(&self, pool: &Pool, variable: Variable, kind: Kind, at: usize) -> Result<()> {
         let Variable { start, length, name, descriptor, register } = variable;
         require!(
@@ -331,10 +330,10 @@ impl<'a> Code<'a> {
     }
 }
 
-fn check_variable_table_length(
+fn read_variable_table<'a>(
     Attribute { kind, at, length }: Attribute,
-    reader: &mut Reader,
-) -> Result<()> {
+    reader: &mut Reader<'a>,
+) -> Result<&'a [[u8; 10]]> {
     require!(
         length == 2 + 10 * usize::from({ *reader }.u16()?),
         LocalVariableTable,
@@ -342,6 +341,5 @@ fn check_variable_table_length(
         "a {kind:?}'s length does not fit its count",
         "{kind:?} has wrong length in class file %s"
     );
-    reader.take(length)?;
-    Ok(())
+    Ok(reader.table()?)
 }

@@ -11,8 +11,28 @@ pub(crate) fn slots(descriptor: &[u8]) -> usize {
     }
 }
 
+#[inline]
 pub(crate) fn dimensions(descriptor: &[u8]) -> usize {
     descriptor.iter().take_while(|&&byte| byte == b'[').count()
+}
+
+/// The position of the first `;`. Class names are too short for a call to `memchr` to pay.
+#[inline]
+pub(super) fn semicolon(text: &[u8]) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let first_in = |chunk: &[u8; 16]| {
+        let differences = u128::from_le_bytes(*chunk) ^ (ONES * u128::from(b';'));
+        let zeros = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        (zeros != 0).then(|| zeros.trailing_zeros() as usize / 8)
+    };
+    let Some(last) = text.last_chunk() else { return text.iter().position(|&byte| byte == b';') };
+    let whole = text
+        .as_chunks()
+        .0
+        .iter()
+        .enumerate()
+        .find_map(|(number, chunk)| Some(16 * number + first_in(chunk)?));
+    whole.or_else(|| Some(text.len() - 16 + first_in(last)?))
 }
 
 /// The parameter types of a method descriptor, in order.
@@ -39,7 +59,7 @@ impl<'a> Iterator for Parameters<'a> {
         let element = dimensions(self.0);
         let last = match self.0.get(element)? {
             b')' => return None,
-            b'L' => memchr::memchr(b';', self.0)?,
+            b'L' => semicolon(self.0)?,
             _ => element,
         };
         let (parameter, rest) = self.0.split_at(last + 1);

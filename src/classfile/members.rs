@@ -1,12 +1,15 @@
 //! Fields and methods (JVMS 4.5, 4.6).
 
+use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
+
+use foldhash::quality::RandomState;
 
 use super::attribute::{self, Attribute, Kind, Place};
 use super::error::{Result, format_error, require};
 use super::names::BadDescriptor;
 use super::reader::Reader;
-use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Version};
+use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Trust, Version};
 use crate::text::decode;
 
 /// A hash of a member's name and descriptor, which stands for them in summaries of other classes.
@@ -20,8 +23,11 @@ impl MemberKey {
     pub(crate) const SPARE_BITS: u64 = 0x1f;
 
     pub(crate) fn new(name: &[u8], descriptor: &[u8]) -> Self {
-        static HASHER: LazyLock<ahash::RandomState> = LazyLock::new(ahash::RandomState::new);
-        Self(HASHER.hash_one((name, descriptor)) & !Self::SPARE_BITS)
+        static STATE: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+        let mut hasher = STATE.build_hasher();
+        hasher.write(name);
+        hasher.write(descriptor);
+        Self(hasher.finish() & !Self::SPARE_BITS)
     }
 }
 
@@ -73,7 +79,7 @@ pub(super) fn read_fields<'a>(
     class: Flags,
 ) -> Result<Vec<Field<'a>>> {
     let fields = read_each(reader, |reader| read_field(reader, pool, class))?;
-    check_distinct(fields.iter(), "field")?;
+    check_distinct(fields.iter(), "field", pool)?;
     Ok(fields)
 }
 
@@ -83,7 +89,7 @@ pub(super) fn read_methods<'a>(
     class: Flags,
 ) -> Result<Vec<Method<'a>>> {
     let methods = read_each(reader, |reader| read_method(reader, pool, class))?;
-    check_distinct(methods.iter().map(|method| &method.header), "method")?;
+    check_distinct(methods.iter().map(|method| &method.header), "method", pool)?;
     Ok(methods)
 }
 
@@ -103,8 +109,9 @@ fn read_each<'a, T>(
 fn check_distinct<'m>(
     members: impl ExactSizeIterator<Item = &'m Field<'m>>,
     kind: &str,
+    pool: &Pool,
 ) -> Result<()> {
-    if members.len() < 2 {
+    if members.len() < 2 || pool.trust == Trust::Checked {
         return Ok(());
     }
     let mut seen = hashbrown::HashTable::with_capacity(members.len());

@@ -69,6 +69,14 @@ impl fmt::Display for Register {
     }
 }
 
+/// What is known about the bytes that are parsed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trust {
+    None,
+    /// These very bytes have passed [`ClassFile::parse`] before, so the costly checks are skipped.
+    Checked,
+}
+
 /// A class that has passed the format checks. Names are modified UTF-8, as in the file.
 #[derive(Debug)]
 pub(crate) struct ClassFile<'a> {

@@ -2,8 +2,9 @@
 
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use super::descriptor::MAX_DIMENSIONS;
-use super::{CLINIT, INIT, Version};
+use wide::i8x16;
+
+use super::{CLINIT, INIT, Version, descriptor};
 use crate::text;
 
 /// Why a string is not a descriptor. HotSpot words the three differently.
@@ -14,25 +15,94 @@ pub(super) enum BadDescriptor {
     Dimensions,
 }
 
-/// Whether any byte meets `test`. With no early exit, the loop compiles to vector instructions.
-#[inline]
-fn any_byte(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
-    bytes.iter().fold(false, |found, &byte| found | test(byte))
+/// Which of the bytes that matter to names a string has. It is found in one pass over each string
+/// of the pool, and settles most checks without another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Marks(u8);
+
+impl Marks {
+    const NOT_ASCII: u8 = 1;
+    const DOT: u8 = 2;
+    const SEMICOLON: u8 = 4;
+    const BRACKET: u8 = 8;
+    const SLASH: u8 = 16;
+    const ANGLE: u8 = 32;
+    const TWO_SLASHES: u8 = 64;
+
+    const LANES: usize = 16;
+
+    /// The marks of the first `length` bytes of `text`, which should go on beyond them for speed.
+    #[inline(always)]
+    pub(super) fn of(text: &[u8], length: usize) -> Self {
+        let (mut lanes, mut rest, mut left) = (i8x16::ZERO, text, length);
+        loop {
+            let window = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+            lanes |= Self::of_window(&window, left);
+            if left <= Self::LANES {
+                break;
+            }
+            (rest, left) = (&rest[Self::LANES..], left - Self::LANES);
+        }
+        let all = u128::from_ne_bytes(lanes.to_array().map(|lane| lane as u8));
+        let all = (all >> 64) as u64 | all as u64;
+        let all = all >> 32 | all;
+        let all = all >> 16 | all;
+        Self((all >> 8 | all) as u8)
+    }
+
+    /// The marks of each of the first 16 bytes, of which only the first `left` count.
+    #[inline(always)]
+    fn of_window(window: &[u8; Self::LANES + 1], left: usize) -> i8x16 {
+        const POSITIONS: i8x16 = i8x16::new([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+        let from =
+            |start: usize| i8x16::new(std::array::from_fn(|lane| window[start + lane] as i8));
+        let (all, bytes, left) = (
+            |byte: u8| i8x16::splat(byte as i8),
+            from(0),
+            i8x16::splat(left.min(Self::LANES + 1) as i8),
+        );
+        let slash_follows = from(1).simd_eq(all(b'/')) & left.simd_gt(POSITIONS + all(1));
+        let marks = all(1).simd_gt(bytes) & all(Self::NOT_ASCII)
+            | bytes.simd_eq(all(b'.')) & all(Self::DOT)
+            | bytes.simd_eq(all(b';')) & all(Self::SEMICOLON)
+            | bytes.simd_eq(all(b'[')) & all(Self::BRACKET)
+            | (bytes | all(b'<' ^ b'>')).simd_eq(all(b'>')) & all(Self::ANGLE)
+            | bytes.simd_eq(all(b'/'))
+                & (all(Self::SLASH) | slash_follows & all(Self::TWO_SLASHES));
+        marks & left.simd_gt(POSITIONS)
+    }
+
+    fn has(self, marks: u8) -> bool {
+        self.0 & marks != 0
+    }
 }
 
-pub(super) fn is_modified_utf8(bytes: &[u8], version: Version) -> bool {
-    if !any_byte(bytes, |byte| byte as i8 <= 0) {
-        return true;
-    }
-    let lenient = !version.has(Version::SHORTEST_UTF8);
-    let mut rest = bytes;
+#[cold]
+fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
+    std::array::from_fn(|position| text.get(position).copied().unwrap_or(0))
+}
+
+/// A string of the pool, and the version of its class.
+#[derive(Clone, Copy)]
+pub(super) struct Text<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) marks: Marks,
+    pub(super) version: Version,
+}
+
+#[inline]
+pub(super) fn is_modified_utf8(Text { bytes, marks, version }: Text) -> bool {
+    !marks.has(Marks::NOT_ASCII) || is_multibyte_text(bytes, !version.has(Version::SHORTEST_UTF8))
+}
+
+fn is_multibyte_text(mut rest: &[u8], overlong: bool) -> bool {
     loop {
         rest = match rest {
             [] => return true,
             [1..0x80, rest @ ..] | [0xc0, 0x80, rest @ ..] => rest,
-            [a @ 0xc0..0xe0, 0x80..0xc0, rest @ ..] if lenient || *a >= 0xc2 => rest,
+            [a @ 0xc0..0xe0, 0x80..0xc0, rest @ ..] if overlong || *a >= 0xc2 => rest,
             [a @ 0xe0..0xf0, b @ 0x80..0xc0, 0x80..0xc0, rest @ ..]
-                if lenient || (*a, *b) >= (0xe0, 0xa0) =>
+                if overlong || (*a, *b) >= (0xe0, 0xa0) =>
             {
                 rest
             }
@@ -41,102 +111,92 @@ pub(super) fn is_modified_utf8(bytes: &[u8], version: Version) -> bool {
     }
 }
 
-/// Before version 49 a name is a Java identifier, or several with single slashes between them.
-fn is_identifier(name: &[u8], slashes: bool) -> bool {
+/// Before version 49 a name is a Java identifier, or several with slashes between them.
+fn is_identifier(name: &[u8]) -> bool {
     use GeneralCategory::*;
-    let is_plain = |byte: u8| {
-        byte.is_ascii_alphanumeric() | (byte == b'_') | (byte == b'$') | (slashes & (byte == b'/'))
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$/".contains(byte);
+    let is_part = |(position, c): (usize, char)| match c.general_category() {
+        _ if c.general_category_group() == GeneralCategoryGroup::Letter || c == '/' => true,
+        LetterNumber | CurrencySymbol | ConnectorPunctuation => true,
+        DecimalNumber | SpacingMark | NonspacingMark | Format | Control => position > 0,
+        _ => false,
     };
-    if name.first().is_none_or(u8::is_ascii_digit) || has_double_slash(name) {
-        return false;
-    }
-    if !any_byte(name, |byte| !is_plain(byte)) {
-        return true;
-    }
-    !any_byte(name, |byte| byte.is_ascii() & !is_plain(byte))
-        && text::decode(name).chars().enumerate().all(|(position, c)| match c.general_category() {
-            _ if c.general_category_group() == GeneralCategoryGroup::Letter || c == '/' => true,
-            LetterNumber | CurrencySymbol | ConnectorPunctuation => true,
-            DecimalNumber | SpacingMark | NonspacingMark | Format | Control => position > 0,
-            _ => false,
-        })
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && (name.iter().all(is_plain)
+            || name.iter().all(|byte| is_plain(byte) || !byte.is_ascii())
+                && text::decode(name).chars().enumerate().all(is_part))
 }
 
-#[inline]
-fn has_double_slash(name: &[u8]) -> bool {
-    let next = name.get(1..).unwrap_or_default();
-    name.iter().zip(next).fold(false, |found, (&a, &b)| found | ((a == b'/') & (b == b'/')))
-}
-
-#[inline]
-fn is_reserved(byte: u8) -> bool {
-    (byte == b'.') | (byte == b';') | (byte == b'[')
-}
+const RESERVED: u8 = Marks::DOT | Marks::SEMICOLON | Marks::BRACKET | Marks::TWO_SLASHES;
 
 /// The name of a class or interface, not of an array.
 #[inline]
-pub(super) fn is_class_name(name: &[u8], version: Version) -> bool {
-    if !version.has(Version::JAVA_5) {
-        return is_identifier(name, true);
-    }
-    !matches!(name, [] | [b'/', ..] | [.., b'/'])
-        && !any_byte(name, is_reserved)
-        && !has_double_slash(name)
+pub(super) fn is_class_name(Text { bytes, marks, version }: Text) -> bool {
+    !marks.has(RESERVED)
+        && if version.has(Version::JAVA_5) {
+            !matches!(bytes, [] | [b'/', ..] | [.., b'/'])
+        } else {
+            is_identifier(bytes)
+        }
 }
 
-pub(super) fn is_field_name(name: &[u8], version: Version) -> bool {
-    if !version.has(Version::JAVA_5) {
-        return is_identifier(name, false);
-    }
-    !name.is_empty() && !any_byte(name, |byte| is_reserved(byte) | (byte == b'/'))
-}
-
-pub(super) fn is_method_name(name: &[u8], version: Version) -> bool {
-    name == INIT
-        || name == CLINIT
-        || is_field_name(name, version) && !any_byte(name, |byte| (byte == b'<') | (byte == b'>'))
-}
-
-/// Checks the field type at the start of `text`, and returns what follows it.
 #[inline]
-fn after_field_type(text: &[u8], version: Version) -> Result<&[u8], BadDescriptor> {
-    let dimensions = text.iter().take_while(|&&byte| byte == b'[').count();
-    if dimensions > MAX_DIMENSIONS {
+pub(super) fn is_field_name(text: Text) -> bool {
+    !text.marks.has(Marks::SLASH) && is_class_name(text)
+}
+
+#[inline]
+pub(super) fn is_method_name(text: Text) -> bool {
+    if text.marks.has(Marks::ANGLE) {
+        text.bytes == INIT || text.bytes == CLINIT
+    } else {
+        is_field_name(text)
+    }
+}
+
+/// Checks the field type at the start of `rest`, a part of `whole`, and returns what follows it.
+#[inline(always)]
+fn after_field_type<'a>(rest: &'a [u8], whole: Text) -> Result<&'a [u8], BadDescriptor> {
+    let dimensions = descriptor::dimensions(rest);
+    if dimensions > descriptor::MAX_DIMENSIONS {
         return Err(BadDescriptor::Dimensions);
     }
-    match &text[dimensions..] {
-        [b'B' | b'C' | b'D' | b'F' | b'I' | b'J' | b'S' | b'Z', rest @ ..] => Ok(rest),
+    match &rest[dimensions..] {
         [b'L', rest @ ..] => {
-            let end = memchr::memchr(b';', rest).ok_or(BadDescriptor::Syntax)?;
-            match is_class_name(&rest[..end], version) {
+            let end = descriptor::semicolon(rest).ok_or(BadDescriptor::Syntax)?;
+            let marks = if whole.marks.has(RESERVED & !Marks::SEMICOLON) {
+                Marks::of(rest, end)
+            } else {
+                Marks::default()
+            };
+            match is_class_name(Text { bytes: &rest[..end], marks, ..whole }) {
                 true => Ok(&rest[end + 1..]),
-                false if version.has(Version::JAVA_5) => Err(BadDescriptor::ClassName),
+                false if whole.version.has(Version::JAVA_5) => Err(BadDescriptor::ClassName),
                 false => Err(BadDescriptor::Syntax),
             }
         }
+        [b'B' | b'C' | b'D' | b'F' | b'I' | b'J' | b'S' | b'Z', rest @ ..] => Ok(rest),
         _ => Err(BadDescriptor::Syntax),
     }
 }
 
-pub(super) fn check_field_descriptor(text: &[u8], version: Version) -> Result<(), BadDescriptor> {
-    after_field_type(text, version)?.is_empty().then_some(()).ok_or(BadDescriptor::Syntax)
+pub(super) fn check_field_descriptor(text: Text) -> Result<(), BadDescriptor> {
+    after_field_type(text.bytes, text)?.is_empty().then_some(()).ok_or(BadDescriptor::Syntax)
 }
 
 /// Checks a method descriptor, and returns the slots that its parameters take.
-pub(super) fn check_method_descriptor(
-    text: &[u8],
-    version: Version,
-) -> Result<usize, BadDescriptor> {
-    let mut rest = text.strip_prefix(b"(").ok_or(BadDescriptor::Syntax)?;
+pub(super) fn check_method_descriptor(text: Text) -> Result<usize, BadDescriptor> {
+    let mut rest = text.bytes.strip_prefix(b"(").ok_or(BadDescriptor::Syntax)?;
     let mut slots = 0;
     loop {
         match rest {
             b")V" => return Ok(slots),
-            [b')', result @ ..] => return check_field_descriptor(result, version).map(|()| slots),
-            [b'J' | b'D', ..] => slots += 2,
-            _ => slots += 1,
+            [b')', result @ ..] => {
+                return check_field_descriptor(Text { bytes: result, ..text }).map(|()| slots);
+            }
+            _ => slots += 1 + usize::from(matches!(rest, [b'J' | b'D', ..])),
         }
-        rest = after_field_type(rest, version)?;
+        rest = after_field_type(rest, text)?;
     }
 }
 
@@ -144,19 +204,40 @@ pub(super) fn check_method_descriptor(
 mod tests {
     use super::*;
 
-    const fn version(major: u16) -> Version {
-        Version { major, minor: 0 }
+    fn text(bytes: &[u8], major: u16) -> Text<'_> {
+        Text { bytes, marks: Marks::of(bytes, bytes.len()), version: Version { major, minor: 0 } }
+    }
+
+    #[test]
+    fn marks_are_found_at_every_position_and_none_beyond_the_end() {
+        for (bytes, marks) in [
+            (&b"."[..], Marks::DOT),
+            (b"<", Marks::ANGLE),
+            (b"\0", Marks::NOT_ASCII),
+            (b"//", Marks::SLASH | Marks::TWO_SLASHES),
+        ] {
+            for before in 0..40 {
+                let text = [&vec![b'a'; before], bytes, &[b'/'; 20]].concat();
+                assert_eq!(Marks::of(&text, before), Marks(0));
+                assert_eq!(Marks::of(&text, before + bytes.len()), Marks(marks));
+                assert_eq!(
+                    Marks::of(&text[..before + bytes.len()], before + bytes.len()),
+                    Marks(marks)
+                );
+            }
+        }
+        assert_eq!(Marks::of(b"a//", 2), Marks(Marks::SLASH));
     }
 
     #[test]
     fn overlong_forms_are_legal_only_in_old_classes() {
         for overlong in [&b"\xc1\x81"[..], b"\xe0\x81\x81"] {
-            assert!(is_modified_utf8(overlong, version(47)));
-            assert!(!is_modified_utf8(overlong, version(48)));
+            assert!(is_modified_utf8(self::text(overlong, 47)));
+            assert!(!is_modified_utf8(self::text(overlong, 48)));
         }
-        assert!(is_modified_utf8(b"\xc0\x80\xed\xa0\xbd", version(52)));
+        assert!(is_modified_utf8(self::text(b"\xc0\x80\xed\xa0\xbd", 52)));
         for bad in [&b"a\0"[..], b"\x80", b"\xc3", b"\xf0\x9f\x98\x80"] {
-            assert!(!is_modified_utf8(bad, version(45)));
+            assert!(!is_modified_utf8(self::text(bad, 45)));
         }
     }
 
@@ -170,14 +251,14 @@ mod tests {
             ("a.b", false, false),
             ("", false, false),
         ] {
-            assert_eq!(is_field_name(name.as_bytes(), version(48)), old, "{name}");
-            assert_eq!(is_field_name(name.as_bytes(), version(49)), new, "{name}");
+            assert_eq!(is_field_name(self::text(name.as_bytes(), 48)), old, "{name}");
+            assert_eq!(is_field_name(self::text(name.as_bytes(), 49)), new, "{name}");
         }
     }
 
     #[test]
     fn descriptors_count_their_slots() {
-        let check = |text: &str| check_method_descriptor(text.as_bytes(), version(52));
+        let check = |text: &str| check_method_descriptor(self::text(text.as_bytes(), 52));
         assert_eq!(check("(J[JLa/B;)[I"), Ok(4));
         assert_eq!(check("(V)V"), Err(BadDescriptor::Syntax));
         assert_eq!(check("()VV"), Err(BadDescriptor::Syntax));

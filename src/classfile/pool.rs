@@ -5,8 +5,9 @@ use std::fmt;
 
 use super::attribute::Kind;
 use super::error::{Result, format_error, require};
+use super::names::{self, Marks, Text};
 use super::reader::Reader;
-use super::{Version, names};
+use super::{Trust, Version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PoolIndex(pub(crate) u16);
@@ -105,18 +106,21 @@ pub(super) struct Entry {
     pub(super) tag: Tag,
     /// The roles in which the string has been found legal, one bit each.
     pub(super) legal_as: Cell<u8>,
-    pub(super) parameter_slots: Cell<u16>,
     pub(super) attribute: Cell<Option<Kind>>,
-    /// The length of a string.
-    length: u16,
+    marks: Marks,
+    /// The first two 16-bit numbers of the contents. For a string, its length, and the slots of
+    /// its parameters once it is known to be a method descriptor.
+    first: u16,
+    pub(super) second: Cell<u16>,
     /// The position of the entry's contents in the file.
     at: u32,
 }
 
 impl Entry {
-    fn new(tag: Tag, at: usize, length: u16) -> Self {
-        let (legal_as, parameter_slots, attribute) = Default::default();
-        Self { tag, legal_as, parameter_slots, attribute, length, at: at as u32 }
+    #[inline]
+    fn new(tag: Tag, at: usize, first: u16, second: u16) -> Self {
+        let (legal_as, attribute, marks) = Default::default();
+        Self { tag, legal_as, attribute, marks, first, second: Cell::new(second), at: at as u32 }
     }
 }
 
@@ -135,11 +139,19 @@ pub(crate) struct Pool<'a> {
     bytes: &'a [u8],
     pub(super) version: Version,
     pub(super) entries: Vec<Entry>,
+    /// The entries that are neither strings nor unusable.
+    pub(super) composite: Vec<PoolIndex>,
+    pub(super) trust: Trust,
 }
 
 impl<'a> Pool<'a> {
     /// Finds the entries. `reader` stands at the pool's count, within `bytes`.
-    pub(super) fn read(bytes: &'a [u8], reader: &mut Reader<'a>, version: Version) -> Result<Self> {
+    pub(super) fn read(
+        bytes: &'a [u8],
+        reader: &mut Reader<'a>,
+        version: Version,
+        trust: Trust,
+    ) -> Result<Self> {
         let count = usize::from(reader.u16()?);
         require!(
             count > 0,
@@ -148,15 +160,22 @@ impl<'a> Pool<'a> {
             "the constant pool's count is 0",
             "Illegal constant pool size 0 in class file %s"
         );
-        let mut entries = Vec::with_capacity(count);
-        entries.push(Entry::new(Tag::Unusable, 0, 0));
+        let (mut entries, mut composite) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        entries.push(Entry::new(Tag::Unusable, 0, 0, 0));
         while entries.len() < count {
             let (index, at, number) = (entries.len(), reader.at(), reader.u8()?);
             if number == Tag::Utf8 as u8 {
                 let length = reader.u16()?;
-                entries.push(Entry::new(Tag::Utf8, reader.at(), length));
+                let (entry, rest) = (Entry::new(Tag::Utf8, reader.at(), length, 0), reader.rest());
+                let bytes = reader.take(length.into())?;
+                let marks = if trust == Trust::Checked {
+                    Marks::default()
+                } else {
+                    Marks::of(rest, bytes.len())
+                };
+                entries.push(Entry { marks, ..entry });
                 require!(
-                    names::is_modified_utf8(reader.take(length.into())?, version),
+                    names::is_modified_utf8(Text { bytes, marks, version }),
                     Utf8,
                     at,
                     "constant #{index} is not modified UTF-8",
@@ -178,7 +197,13 @@ impl<'a> Pool<'a> {
                     ),
                 });
             }
-            entries.push(Entry::new(tag, reader.at(), 0));
+            let (first, second) = match *reader.rest() {
+                [a, b, c, d, ..] => (u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])),
+                // The class is cut short, as reading on will find.
+                _ => (0, 0),
+            };
+            entries.push(Entry::new(tag, reader.at(), first, second));
+            composite.push(PoolIndex(index as u16));
             if size == 8 {
                 require!(
                     index + 1 < count,
@@ -187,11 +212,11 @@ impl<'a> Pool<'a> {
                     "constant #{index} takes two indices, but is the last",
                     "Invalid constant pool entry {index} in class file %s"
                 );
-                entries.push(Entry::new(Tag::Unusable, 0, 0));
+                entries.push(Entry::new(Tag::Unusable, 0, 0, 0));
             }
             reader.take(size.into())?;
         }
-        Ok(Self { bytes, version, entries })
+        Ok(Self { bytes, version, entries, composite, trust })
     }
 
     /// One more than the highest index.
@@ -220,14 +245,14 @@ impl<'a> Pool<'a> {
     /// The one entry that a `Class`, `String` or `MethodType` refers to.
     #[inline]
     pub(crate) fn referent(&self, index: PoolIndex) -> PoolIndex {
-        PoolIndex(u16::from_be_bytes(self.contents(index)))
+        PoolIndex(self.entries[index.index()].first)
     }
 
     /// The two indices of a member reference, a `NameAndType` or a dynamic constant.
     #[inline]
     pub(super) fn pair(&self, index: PoolIndex) -> (PoolIndex, PoolIndex) {
-        let [a, b, c, d] = self.contents(index);
-        (PoolIndex(u16::from_be_bytes([a, b])), PoolIndex(u16::from_be_bytes([c, d])))
+        let entry = &self.entries[index.index()];
+        (PoolIndex(entry.first), PoolIndex(entry.second.get()))
     }
 
     /// The kind and the member of a `MethodHandle`.
@@ -239,7 +264,16 @@ impl<'a> Pool<'a> {
     #[inline]
     pub(crate) fn utf8(&self, index: PoolIndex) -> &'a [u8] {
         let entry = &self.entries[index.index()];
-        &self.bytes[entry.at as usize..][..usize::from(entry.length)]
+        &self.bytes[entry.at as usize..entry.at as usize + usize::from(entry.first)]
+    }
+
+    #[inline]
+    pub(super) fn text(&self, index: PoolIndex) -> Text<'a> {
+        Text {
+            bytes: self.utf8(index),
+            marks: self.entries[index.index()].marks,
+            version: self.version,
+        }
     }
 
     #[inline]
@@ -248,7 +282,7 @@ impl<'a> Pool<'a> {
     }
 
     /// The parts of a member reference or of a dynamic constant.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn member(&self, index: PoolIndex) -> MemberRef {
         let (owner, name_and_type) = self.pair(index);
         let (name, descriptor) = self.pair(name_and_type);

@@ -1,8 +1,8 @@
 //! The checks on the constant pool: references between entries, names and descriptors.
 
 use super::error::{Result, format_error, require};
-use super::names::{self, BadDescriptor};
-use super::{FormatError, INIT, Pool, PoolIndex, Tag, Version};
+use super::names::{self, BadDescriptor, Text};
+use super::{FormatError, INIT, Pool, PoolIndex, Tag, Trust, Version};
 use crate::text::decode;
 
 /// What a string is used as.
@@ -15,6 +15,19 @@ enum Role {
     MethodDescriptor = 16,
 }
 
+/// By tag, what the first number of an entry refers to, and what its second does if it has one.
+const REFERENCES: [Option<(Tag, Option<Tag>)>; Tag::Package as usize + 1] = {
+    let mut table = [None; Tag::Package as usize + 1];
+    table[Tag::Class as usize] = Some((Tag::Utf8, None));
+    table[Tag::String as usize] = Some((Tag::Utf8, None));
+    table[Tag::MethodType as usize] = Some((Tag::Utf8, None));
+    table[Tag::NameAndType as usize] = Some((Tag::Utf8, Some(Tag::Utf8)));
+    table[Tag::Fieldref as usize] = Some((Tag::Class, Some(Tag::NameAndType)));
+    table[Tag::Methodref as usize] = Some((Tag::Class, Some(Tag::NameAndType)));
+    table[Tag::InterfaceMethodref as usize] = Some((Tag::Class, Some(Tag::NameAndType)));
+    table
+};
+
 /// What the rest of the class must provide for its pool.
 #[derive(Default)]
 pub(super) struct Demands {
@@ -26,10 +39,13 @@ pub(super) struct Demands {
 
 impl<'a> Pool<'a> {
     fn indices(&self) -> impl Iterator<Item = (PoolIndex, Tag)> {
-        (0..=u16::MAX).map(PoolIndex).zip(self.entries.iter().map(|entry| entry.tag))
+        self.composite.iter().map(|&index| (index, self.tag(index)))
     }
 
     pub(super) fn check(&self) -> Result<Demands> {
+        if self.trust == Trust::Checked {
+            return Ok(Demands::default());
+        }
         let demands = self.check_references()?;
         self.check_strings()?;
         Ok(demands)
@@ -50,25 +66,21 @@ impl<'a> Pool<'a> {
     fn check_references(&self) -> Result<Demands> {
         let mut demands = Demands::default();
         for (index, tag) in self.indices() {
+            let (first, second) = self.pair(index);
+            if let Some((first_tag, second_tag)) = REFERENCES[tag as usize] {
+                self.refers(index, first, first_tag)?;
+                // An entry with one reference has it checked twice, which is cheaper than a branch.
+                self.refers(
+                    index,
+                    if second_tag.is_some() { second } else { first },
+                    second_tag.unwrap_or(first_tag),
+                )?;
+                continue;
+            }
             match tag {
-                Tag::Class | Tag::String | Tag::MethodType => {
-                    self.refers(index, self.referent(index), Tag::Utf8)?
-                }
-                Tag::Fieldref | Tag::Methodref | Tag::InterfaceMethodref => {
-                    let (owner, name_and_type) = self.pair(index);
-                    self.refers(index, owner, Tag::Class)?;
-                    self.refers(index, name_and_type, Tag::NameAndType)?;
-                }
-                Tag::NameAndType => {
-                    let (name, descriptor) = self.pair(index);
-                    self.refers(index, name, Tag::Utf8)?;
-                    self.refers(index, descriptor, Tag::Utf8)?;
-                }
                 Tag::Dynamic | Tag::InvokeDynamic => {
-                    let (bootstrap, name_and_type) = self.pair(index);
-                    self.refers(index, name_and_type, Tag::NameAndType)?;
-                    demands.bootstrap_methods =
-                        demands.bootstrap_methods.max(bootstrap.index() + 1);
+                    self.refers(index, second, Tag::NameAndType)?;
+                    demands.bootstrap_methods = demands.bootstrap_methods.max(first.index() + 1);
                 }
                 Tag::MethodHandle => self.check_handle_target(index)?,
                 Tag::Module | Tag::Package => {
@@ -218,22 +230,23 @@ impl<'a> Pool<'a> {
         &self,
         index: PoolIndex,
         role: Role,
-        check: impl FnOnce(&'a [u8]) -> Result<()>,
+        check: impl FnOnce(Text<'a>) -> Result<()>,
     ) -> Result<()> {
         let legal_as = &self.entries[index.index()].legal_as;
-        if legal_as.get() & role as u8 == 0 {
-            check(self.utf8(index))?;
+        if legal_as.get() & role as u8 == 0 && self.trust == Trust::None {
+            check(self.text(index))?;
             legal_as.set(legal_as.get() | role as u8);
         }
         Ok(())
     }
 
     fn check_class_name(&self, index: PoolIndex) -> Result<()> {
-        self.once(index, Role::ClassName, |name| {
+        self.once(index, Role::ClassName, |text| {
+            let name = text.bytes;
             let outcome = match name {
-                [b'[', ..] => names::check_field_descriptor(name, self.version),
+                [b'[', ..] => names::check_field_descriptor(text),
                 // In an old class only a descriptor may end a name with a slash.
-                _ if names::is_class_name(name, self.version) && !name.ends_with(b"/") => Ok(()),
+                _ if names::is_class_name(text) && !name.ends_with(b"/") => Ok(()),
                 _ => Err(BadDescriptor::Syntax),
             };
             outcome.map_err(|fault| match fault {
@@ -245,7 +258,7 @@ impl<'a> Pool<'a> {
 
     #[inline]
     pub(super) fn check_field_name(&self, index: PoolIndex) -> Result<()> {
-        self.once(index, Role::FieldName, |name| match names::is_field_name(name, self.version) {
+        self.once(index, Role::FieldName, |name| match names::is_field_name(name) {
             true => Ok(()),
             false => Err(self.bad_name("field", "class", index)),
         })
@@ -253,7 +266,7 @@ impl<'a> Pool<'a> {
 
     #[inline]
     pub(super) fn check_method_name(&self, index: PoolIndex) -> Result<()> {
-        self.once(index, Role::MethodName, |name| match names::is_method_name(name, self.version) {
+        self.once(index, Role::MethodName, |name| match names::is_method_name(name) {
             true => Ok(()),
             false => Err(self.bad_name("method", "class", index)),
         })
@@ -262,17 +275,17 @@ impl<'a> Pool<'a> {
     #[inline]
     pub(super) fn check_field_descriptor(&self, index: PoolIndex, name: &[u8]) -> Result<()> {
         self.once(index, Role::FieldDescriptor, |descriptor| {
-            names::check_field_descriptor(descriptor, self.version)
+            names::check_field_descriptor(descriptor)
                 .map_err(|fault| self.bad_descriptor(fault, "Field", name, index))
         })
     }
 
-    /// Returns the slots that the parameters take.
+    /// Returns the slots that the parameters take, or 0 in a class that is known to be well formed.
     #[inline]
     pub(super) fn check_method_descriptor(&self, index: PoolIndex, name: &[u8]) -> Result<usize> {
-        let remembered = &self.entries[index.index()].parameter_slots;
+        let remembered = &self.entries[index.index()].second;
         self.once(index, Role::MethodDescriptor, |descriptor| {
-            let slots = names::check_method_descriptor(descriptor, self.version)
+            let slots = names::check_method_descriptor(descriptor)
                 .map_err(|fault| self.bad_descriptor(fault, "Method", name, index))?;
             remembered.set(slots.try_into().unwrap_or(u16::MAX));
             Ok(())

@@ -81,13 +81,18 @@ impl Member {
 
     /// The caller has held [`Member::size`] against a limit.
     pub(super) fn read<'a>(&'a self, unpacker: &'a mut Unpacker) -> Result<&'a [u8], String> {
-        let data = &self.archive.get_ref()[self.data_range()?];
+        let (archive, range) = (self.archive.get_ref(), self.data_range()?);
         let contents = match self.method {
             _ if self.encrypted => return Err(self.fault("is encrypted")),
-            CompressionMethod::STORE => data,
+            CompressionMethod::STORE => &archive[range],
             CompressionMethod::DEFLATE => {
-                let (room, inflater) = unpacker.room(self.size() as usize);
-                match inflater.deflate_decompress(data, room) {
+                // With slack after both, the inflater's fast loop runs to the very end.
+                const SLACK: usize = 512;
+                let (room, inflater) = unpacker.room(self.size() as usize + SLACK);
+                match inflater.deflate_decompress(
+                    &archive[range.start..archive.len().min(range.end + SLACK)],
+                    room,
+                ) {
                     Ok(size) => &room[..size],
                     Err(libdeflater::DecompressionError::BadData) => {
                         return Err(self.fault("does not inflate"));
@@ -114,6 +119,6 @@ impl Member {
         }
         let mut unpacker = Unpacker::default();
         self.read(&mut unpacker)?;
-        Ok(Blob::new(unpacker.buffer))
+        Ok(Blob::new(unpacker.buffer).part(0..self.size() as usize))
     }
 }

@@ -129,14 +129,15 @@ pub(super) struct Entry {
 pub(crate) struct Unpacker {
     pub(super) inflater: libdeflater::Decompressor,
     pub(super) buffer: Vec<u8>,
+    /// A class that was inflated earlier.
+    pub(super) taken: Box<[u8]>,
 }
 
 impl Unpacker {
     /// The first `size` bytes of the buffer, whatever they hold, and the decompressor.
     pub(super) fn room(&mut self, size: usize) -> (&mut [u8], &mut libdeflater::Decompressor) {
         if self.buffer.len() < size {
-            self.buffer =
-                vec![0; size.max(2 * self.buffer.len()).min(size + limits::CLASS_BYTES / 8)];
+            self.buffer = vec![0; size];
         }
         (&mut self.buffer[..size], &mut self.inflater)
     }

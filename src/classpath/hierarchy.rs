@@ -3,43 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use ahash::RandomState;
-use hashbrown::{HashTable, hash_table::Entry};
-
 use super::catalog::EntryId;
 use super::entry::Unpacker;
 use super::loading::Loading;
+use super::names::{ClassName, Names};
 use super::summary::Summary;
 use super::world::{Contents, Scope, World};
-use crate::classfile::{Flags, MemberKey, OBJECT};
+use crate::classfile::{Flags, MemberKey};
 use crate::{limits, text};
-
-/// The number of a class's name in one [`Hierarchy`]. Numbers depend on what a thread has seen
-/// before, so their order must never reach the output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ClassName(pub(crate) u32);
-
-impl ClassName {
-    pub(crate) const OBJECT: Self = Self(0);
-    pub(crate) const THROWABLE: Self = Self(1);
-    pub(crate) const CLONEABLE: Self = Self(2);
-    pub(crate) const SERIALIZABLE: Self = Self(3);
-    pub(crate) const STRING: Self = Self(4);
-    pub(crate) const CLASS: Self = Self(5);
-    pub(crate) const METHOD_TYPE: Self = Self(6);
-    pub(crate) const METHOD_HANDLE: Self = Self(7);
-
-    const WELL_KNOWN: [&[u8]; 8] = [
-        OBJECT,
-        b"java/lang/Throwable",
-        b"java/lang/Cloneable",
-        b"java/io/Serializable",
-        b"java/lang/String",
-        b"java/lang/Class",
-        b"java/lang/invoke/MethodType",
-        b"java/lang/invoke/MethodHandle",
-    ];
-}
 
 /// Yes or no, or the class that would be needed to say.
 pub(crate) type Answer = Result<bool, ClassName>;
@@ -58,61 +29,40 @@ pub(super) struct Node {
 pub(crate) struct Hierarchy<'w> {
     pub(super) world: &'w World,
     unpacker: Unpacker,
-    text: Vec<u8>,
-    /// Where each name ends in `text`, after a first 0.
-    ends: Vec<usize>,
-    numbers: HashTable<ClassName>,
-    hasher: RandomState,
+    names: Names,
+    /// By the number of the name, as far as they have been looked up.
     nodes: Vec<Node>,
     epoch: u32,
     scope: Scope,
     /// Whether a name has been given another meaning than it has in the scope.
     overridden: bool,
+    /// The class that was entered and its superclasses, and the class that cuts that list short.
+    lineage: Vec<ClassName>,
+    unknown_ancestor: Option<ClassName>,
 }
 
 impl<'w> Hierarchy<'w> {
     pub(crate) fn new(world: &'w World) -> Self {
-        let mut hierarchy = Self {
+        Self {
             world,
             unpacker: Unpacker::default(),
-            text: Vec::new(),
-            ends: vec![0],
-            numbers: HashTable::new(),
-            hasher: RandomState::new(),
+            names: Names::new(),
             nodes: Vec::new(),
             epoch: 1,
             scope: Scope::default(),
             overridden: false,
-        };
-        for name in ClassName::WELL_KNOWN {
-            hierarchy.intern(name);
+            lineage: Vec::new(),
+            unknown_ancestor: None,
         }
-        hierarchy
     }
 
     #[inline]
     pub(crate) fn intern(&mut self, name: &[u8]) -> ClassName {
-        let Self { text, ends, numbers, hasher, nodes, .. } = self;
-        let spelling =
-            |number: &ClassName| &text[ends[number.0 as usize]..ends[number.0 as usize + 1]];
-        match numbers.entry(
-            hasher.hash_one(name),
-            |known| spelling(known) == name,
-            |known| hasher.hash_one(spelling(known)),
-        ) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(free) => {
-                let number = *free.insert(ClassName(nodes.len() as u32)).get();
-                text.extend_from_slice(name);
-                ends.push(text.len());
-                nodes.push(Node::default());
-                number
-            }
-        }
+        self.names.intern(name)
     }
 
     pub(crate) fn bytes(&self, name: ClassName) -> &[u8] {
-        &self.text[self.ends[name.0 as usize]..self.ends[name.0 as usize + 1]]
+        self.names.bytes(name)
     }
 
     pub(crate) fn text(&self, name: ClassName) -> Cow<'_, str> {
@@ -132,10 +82,30 @@ impl<'w> Hierarchy<'w> {
         }
         (self.scope, self.overridden) = (scope, overrides);
         let name = self.intern(summary.name());
-        if self.nodes[name.0 as usize].epoch != self.epoch {
+        if !self.is_known(name) {
             self.define(name, Some(Contents::Class(summary)), Some(entry));
         }
+        self.lineage.clear();
+        let remember = |this: &mut Self, class| {
+            this.lineage.push(class);
+            Ok(false)
+        };
+        self.unknown_ancestor = self.find_ancestor(name, remember).err();
         name
+    }
+
+    /// Whether `class` is a proper superclass of the class that was entered.
+    #[inline]
+    pub(crate) fn inherits_from(&self, class: ClassName) -> Answer {
+        match self.lineage.iter().position(|&known| known == class) {
+            Some(generations) => Ok(generations > 0),
+            None => self.unknown_ancestor.map_or(Ok(false), Err),
+        }
+    }
+
+    #[inline]
+    fn is_known(&self, name: ClassName) -> bool {
+        self.nodes.get(name.0 as usize).is_some_and(|node| node.epoch == self.epoch)
     }
 
     fn define(&mut self, name: ClassName, contents: Option<Contents>, entry: Option<EntryId>) {
@@ -145,21 +115,23 @@ impl<'w> Hierarchy<'w> {
             }
             _ => None,
         };
+        if self.nodes.len() <= name.0 as usize {
+            self.nodes.resize_with(name.0 as usize + 1, Node::default);
+        }
         self.nodes[name.0 as usize] =
             Node { epoch: self.epoch, contents, entry, superclass, loading: Loading::default() };
     }
 
     #[cold]
     fn look_up(&mut self, name: ClassName) {
-        let spelling = &self.text[self.ends[name.0 as usize]..self.ends[name.0 as usize + 1]];
         let (contents, entry) =
-            self.world.resolve(spelling, self.scope, &mut self.unpacker).unzip();
+            self.world.resolve(self.names.bytes(name), self.scope, &mut self.unpacker).unzip();
         self.define(name, contents, entry.flatten());
     }
 
     #[inline]
     pub(super) fn node(&mut self, name: ClassName) -> &mut Node {
-        if self.nodes[name.0 as usize].epoch != self.epoch {
+        if !self.is_known(name) {
             self.look_up(name);
         }
         &mut self.nodes[name.0 as usize]
@@ -258,18 +230,17 @@ impl<'w> Hierarchy<'w> {
         }
     }
 
-    /// Whether `current` may use a member of `owner` only on its own kind (JVMS 4.10.1.8): `owner`
+    /// Whether the class that was entered may use a member of `owner` only on its own kind (JVMS 4.10.1.8): `owner`
     /// is a superclass, and the member is protected and declared in another package.
     ///
     /// With `through_interfaces`, the constants of interfaces hide the fields of superclasses.
     pub(crate) fn is_protected(
         &mut self,
-        current: ClassName,
         owner: ClassName,
         member: impl FnOnce() -> MemberKey,
         through_interfaces: bool,
     ) -> Answer {
-        let inherits = if owner == current { Ok(false) } else { self.is_subclass(current, owner) };
+        let (current, inherits) = (self.lineage[0], self.inherits_from(owner));
         if inherits == Ok(false) {
             return Ok(false);
         }

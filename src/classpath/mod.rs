@@ -11,6 +11,7 @@ mod hierarchy;
 mod image;
 pub(crate) mod index;
 mod loading;
+mod names;
 mod platform;
 mod search_path;
 mod source;
@@ -19,8 +20,9 @@ mod world;
 
 pub(crate) use catalog::EntryId;
 pub(crate) use entry::{InputError, Unpacker, read_model};
-pub(crate) use hierarchy::{Answer, ClassName, Hierarchy};
+pub(crate) use hierarchy::{Answer, Hierarchy};
 pub(crate) use loading::{Breach, LoadFailure};
+pub(crate) use names::ClassName;
 pub(crate) use platform::Platform;
 pub(crate) use search_path::expand_class_path;
 pub(crate) use source::Input;

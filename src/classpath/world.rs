@@ -16,7 +16,7 @@ use super::entry::{InputError, Location, Unpacker};
 use super::platform::Platform;
 use super::source::{Input, Kind, Purpose, Source};
 use super::summary::Summary;
-use crate::classfile::{self, ClassFile, FormatError, Version};
+use crate::classfile::{self, ClassFile, FormatError, Trust, Version};
 
 /// How many bytes of classes that were inflated for a look-up may wait for their own turn.
 const WAITING_BYTES: usize = 96 << 20;
@@ -36,6 +36,7 @@ pub(super) enum Contents {
 #[derive(Default)]
 struct Slot {
     contents: OnceLock<Contents>,
+    /// Its bytes, if a look-up has inflated them and found them well formed.
     waiting: Mutex<Option<Box<[u8]>>>,
 }
 
@@ -148,17 +149,24 @@ impl World {
         }))
     }
 
-    /// The bytes of a class whose turn it is. A failure is kept for [`World::errors`].
-    pub(crate) fn read<'a>(&'a self, id: EntryId, unpacker: &'a mut Unpacker) -> Option<&'a [u8]> {
+    /// The bytes of a class whose turn it is, and whether a look-up has checked them. A failure is
+    /// kept for [`World::errors`].
+    pub(crate) fn read<'a>(
+        &'a self,
+        id: EntryId,
+        unpacker: &'a mut Unpacker,
+    ) -> Option<(&'a [u8], Trust)> {
         let slot = &self.slots[id.index()];
         if let Some(bytes) = slot.waiting.lock().ok()?.take() {
             self.waiting_bytes.fetch_sub(bytes.len(), Ordering::Relaxed);
-            let (room, _) = unpacker.room(bytes.len());
-            room.copy_from_slice(&bytes);
-            return Some(room);
+            unpacker.taken = bytes;
+            return Some((&unpacker.taken, Trust::Checked));
         }
         let outcome = self.catalog.entry(id).location.read(unpacker);
-        outcome.map_err(|message| slot.contents.set(self.unreadable(id, message))).ok()
+        outcome
+            .map(|bytes| (bytes, Trust::None))
+            .map_err(|message| slot.contents.set(self.unreadable(id, message)))
+            .ok()
     }
 
     /// Records what parsing an entry gave, and returns its summary.
@@ -190,7 +198,9 @@ impl World {
         slot.contents.get_or_init(|| match location.read(unpacker) {
             Err(message) => self.unreadable(id, message),
             Ok(bytes) => {
-                if matches!(location, Location::Archive(_))
+                let parsed = ClassFile::parse(bytes);
+                if parsed.is_ok()
+                    && matches!(location, Location::Archive(_))
                     && self.is_input(id)
                     && self.waiting_bytes.load(Ordering::Relaxed) + bytes.len() <= WAITING_BYTES
                     && let Ok(mut waiting) = slot.waiting.lock()
@@ -198,7 +208,7 @@ impl World {
                     self.waiting_bytes.fetch_add(bytes.len(), Ordering::Relaxed);
                     *waiting = Some(bytes.into());
                 }
-                self.digest(id, ClassFile::parse(bytes).as_ref())
+                self.digest(id, parsed.as_ref())
             }
         })
     }

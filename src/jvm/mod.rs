@@ -17,7 +17,7 @@ pub(crate) use inference::Conflict;
 
 use crate::classfile::{Offset, Version};
 use crate::meter::OutOfBudget;
-use crate::rules::{Fault, OpIndex, Rules, StaticFault};
+use crate::rules::{Body, Check, Fault, OpIndex, Rules, StaticFault};
 use crate::types::{Dialect, Frame, RowsBuffers};
 
 /// How control reaches a frame.
@@ -119,6 +119,31 @@ impl Verifiers {
             Dialect::Inference => inference::verify(rules, &mut self.rows, &mut self.inference),
             _ => type_checker::verify(rules, &mut self.type_checker),
         }
+    }
+
+    /// The same for a method in which the search has found no fault, taking `steps` and making
+    /// `checks`.
+    ///
+    /// In straight code without frames, either verifier would take the very steps that the search
+    /// took. So it is enough to ask its opinion on those checks.
+    #[inline]
+    pub(crate) fn verify_searched(
+        &mut self,
+        rules: &mut Rules,
+        steps: u64,
+        checks: &[Check],
+    ) -> Result<(), Stop> {
+        let Body { program, code, .. } = rules.body;
+        let is_straight = !program.has_joins && steps == program.instructions().len() as u64;
+        let is_settled = is_straight
+            && code.stack_map.is_empty()
+            && !code.has_second_stack_map
+            && program.strict_fault.is_none()
+            && checks
+                .iter()
+                .all(|check| rules.check(check.need, check.found, check.offset).is_ok())
+            && rules.check_special_owners().is_ok();
+        if is_settled { Ok(()) } else { self.verify(rules) }
     }
 
     /// HotSpot's message for a method that could not be decoded because of `fault`.

@@ -2,13 +2,66 @@
 //!
 //! Dead code is held to them too.
 
+use std::sync::LazyLock;
+
 use super::signatures::{self, Signatures};
 use super::{Catch, Constraint, Need, Op, OpIndex, Program, Rule, StaticFault, Subject};
 use crate::classfile::instruction::{Instruction, Operand, Switch};
-use crate::classfile::opcodes::{ARRAY_TYPES, Control, Effect, Opcode};
+use crate::classfile::opcodes::{ARRAY_TYPES, Control, Effect, Layout, Opcode};
 use crate::classfile::{Code, Flags, INIT, Method, Offset, PoolIndex, Register, Version};
 use crate::classpath::ClassName;
 use crate::types::{Type, Types};
+
+/// An instruction of one byte, which is the same wherever it stands.
+#[derive(Clone, Copy)]
+struct Ready {
+    op: Op,
+    /// The least `max_locals` that allows it.
+    locals: usize,
+}
+
+/// By opcode. Most instructions in real code are among these.
+static READY: LazyLock<[Option<Ready>; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|byte| {
+        let opcode = Opcode::new(byte as u8)?;
+        let rule = match opcode.info().layout {
+            Layout::Bare => Rule::of_opcode(opcode, Register(0)),
+            Layout::Implied(register) => Rule::of_opcode(opcode, Register(register.into())),
+            _ => return None,
+        };
+        Some(Ready {
+            op: Op::new(opcode, rule),
+            locals: rule.registers().map_or(0, |(first, count)| first.index() + count),
+        })
+    })
+});
+
+impl Rule {
+    /// The rule of an opcode whose only operand, if it has one, is `register`.
+    #[inline]
+    fn of_opcode(opcode: Opcode, register: Register) -> Self {
+        match opcode.info().effect {
+            Effect::Load(sort) => Self::Load(sort, register),
+            Effect::Store(sort) => Self::Store(sort, register),
+            Effect::Shuffle(_) => Self::Shuffle,
+            Effect::Component => Self::Component,
+            Effect::Return(sort) => Self::Return(sort),
+            _ => Self::Operate(Signatures::of_opcode(opcode)),
+        }
+    }
+}
+
+impl Op {
+    #[inline]
+    fn new(opcode: Opcode, rule: Rule) -> Self {
+        let marks = if matches!(opcode.info().control, Control::Next | Control::Branch) {
+            Self::FALLS_THROUGH
+        } else {
+            0
+        };
+        Self { offset: Offset(0), opcode, marks, targets: (0, 0), rule }
+    }
+}
 
 struct Decoder<'a, 'w> {
     program: &'a mut Program,
@@ -49,21 +102,19 @@ impl Program {
         let fault = decoder.fault;
         self.is_whole = true;
         if class.file.version.has(Version::STACK_MAPS) {
-            self.strict_fault = self.misplaced_variable(class, code).or(self.strict_fault);
+            self.strict_fault = self.misplaced_variable(code).or(self.strict_fault);
         }
         let fault = fault.or(self.strict_fault.filter(|_| class.file.version.has(Version::JAVA_7)));
         fault.map_or(Ok(()), Err).map(|()| self.collect_registers())
     }
 
     #[inline]
-    fn misplaced_variable(&self, class: Subject, code: &Code) -> Option<StaticFault> {
-        code.variables(&class.file.pool).find_map(|variable| {
-            match self.index_of(variable.start.index()) {
-                None => Some(Constraint::VariableStart.at(variable.start)),
-                Some(_) if self.index_of(variable.end()).is_some() => None,
-                Some(_) => Some(
-                    Constraint::VariableLength(variable.length).at(Offset(variable.end() as u16)),
-                ),
+    fn misplaced_variable(&self, code: &Code) -> Option<StaticFault> {
+        code.variables().find_map(|variable| match self.index_of(variable.start.index()) {
+            None => Some(Constraint::VariableStart.at(variable.start)),
+            Some(_) if self.index_of(variable.end()).is_some() => None,
+            Some(_) => {
+                Some(Constraint::VariableLength(variable.length).at(Offset(variable.end() as u16)))
             }
         })
     }
@@ -119,7 +170,16 @@ impl Decoder<'_, '_> {
     #[inline]
     fn instructions(&mut self, bytecode: &[u8]) -> Result<(), StaticFault> {
         let mut offset = Offset(0);
-        while offset.index() < bytecode.len() {
+        let ready = &*READY;
+        while let Some(&byte) = bytecode.get(offset.index()) {
+            match ready[usize::from(byte)] {
+                Some(Ready { op, locals }) if locals <= self.program.max_locals => {
+                    self.program.push(Op { offset, ..op });
+                    offset.0 += 1;
+                    continue;
+                }
+                _ => {}
+            }
             let instruction = Instruction::at(bytecode, offset)
                 .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
             let (opcode, first_target) = (instruction.opcode, self.program.jumps.len() as u16);
@@ -127,18 +187,8 @@ impl Decoder<'_, '_> {
                 self.broken(constraint, offset);
                 Rule::FallOff
             });
-            let marks = if matches!(opcode.info().control, Control::Next | Control::Branch) {
-                Op::FALLS_THROUGH
-            } else {
-                0
-            };
-            self.program.push(Op {
-                offset,
-                opcode,
-                marks,
-                targets: (first_target, self.program.jumps.len() as u16),
-                rule,
-            });
+            let targets = (first_target, self.program.jumps.len() as u16);
+            self.program.push(Op { offset, targets, ..Op::new(opcode, rule) });
             offset = instruction.next;
         }
         self.program.push(Op {
@@ -156,12 +206,10 @@ impl Decoder<'_, '_> {
         let opcode = instruction.opcode;
         let plain = Rule::Operate(Signatures::of_opcode(opcode));
         Ok(match (instruction.operand, opcode.info().effect) {
-            (Operand::Local(register), Effect::Load(sort)) => {
-                Rule::Load(sort, self.fitting(register, sort.slots(), offset))
+            (Operand::Local(register), Effect::Load(sort) | Effect::Store(sort)) => {
+                Rule::of_opcode(opcode, self.fitting(register, sort.slots(), offset))
             }
-            (Operand::Local(register), Effect::Store(sort)) => {
-                Rule::Store(sort, self.fitting(register, sort.slots(), offset))
-            }
+
             (Operand::Local(register), _) => {
                 self.strictly(Constraint::Subroutine, offset);
                 Rule::Resume(self.fitting(register, 1, offset))
@@ -195,9 +243,6 @@ impl Decoder<'_, '_> {
                     .ok_or(Constraint::PrimitiveType)?;
                 self.signatures.new_array(1, Type::array_of_primitive(element.2))
             }
-            (_, Effect::Shuffle(_)) => Rule::Shuffle,
-            (_, Effect::Component) => Rule::Component,
-            (_, Effect::Return(sort)) => Rule::Return(sort),
             _ => plain,
         })
     }

@@ -18,10 +18,11 @@ mod succs;
 use smallvec::SmallVec;
 
 pub(crate) use fault::{Description, Fault, Mismatch, Slot};
-pub(crate) use need::Need;
+pub(crate) use need::{Check, Need};
 pub(crate) use program::{Catch, Op, OpIndex, Program, Rule};
 pub(crate) use signatures::Signatures;
 pub(crate) use static_fault::{Constraint, StaticFault};
+pub(crate) use succs::HandlerWatch;
 
 use crate::classfile::{ClassFile, Code, Method, Offset, listing};
 use crate::classpath::{ClassName, LoadFailure};
@@ -69,6 +70,10 @@ pub(crate) struct Rules<'a, 'w> {
     pub(crate) types: &'a mut Types<'w>,
     pub(crate) dialect: Dialect,
     pub(crate) meter: Meter,
+    /// Where to note the checks that another dialect might answer otherwise.
+    pub(crate) log: Option<&'a mut Vec<Check>>,
+    /// The program's, kept at hand because every instruction needs it.
+    max_stack: usize,
     /// The classes that kept a check from being decided, each with the first offset that needed
     /// it. Such a check counts as passed, so a fault that is found is a fault whatever they hold.
     pub(crate) unknown: SmallVec<[(LoadFailure, Offset); 2]>,
@@ -81,7 +86,15 @@ impl<'a, 'w> Rules<'a, 'w> {
         dialect: Dialect,
         budget: u64,
     ) -> Self {
-        Self { body, types, dialect, meter: Meter::new(budget), unknown: SmallVec::new() }
+        Self {
+            body,
+            types,
+            dialect,
+            meter: Meter::new(budget),
+            log: None,
+            max_stack: body.program.max_stack,
+            unknown: SmallVec::new(),
+        }
     }
 
     /// The answer to a check at `offset`, or `otherwise` where a class is needed that is not there.

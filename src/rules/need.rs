@@ -6,7 +6,7 @@ use super::{Mismatch, Rules};
 use crate::classfile::opcodes::{Opcode, Sort};
 use crate::classfile::{Offset, PoolIndex, Version};
 use crate::classpath::LoadFailure;
-use crate::types::{Dialect, Type, Types, View};
+use crate::types::{Dialect, Kinds, Type, Types, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Need {
@@ -35,6 +35,19 @@ pub(crate) enum Need {
         class: Type,
         member: PoolIndex,
     },
+}
+
+/// The kinds that a load, a store or a return of this sort takes without more ado.
+#[inline(always)]
+pub(super) fn plain_kinds(sort: Sort) -> Kinds {
+    const INTS: Kinds = Kinds::NONE.with(Type::INT);
+    const FLOATS: Kinds = Kinds::NONE.with(Type::FLOAT);
+    match sort {
+        Sort::Int => INTS,
+        Sort::Float => FLOATS,
+        Sort::Reference => Kinds::REFERENCES,
+        _ => Kinds::NONE,
+    }
 }
 
 impl Need {
@@ -85,6 +98,14 @@ impl Need {
     }
 }
 
+/// A check that did not pass at a glance. Only on such checks can the dialects differ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Check {
+    pub(crate) need: Need,
+    pub(crate) found: Type,
+    pub(crate) offset: Offset,
+}
+
 impl Rules<'_, '_> {
     /// Holds a slot's type against a need at `offset`. The error names the member of a union that
     /// fails.
@@ -115,6 +136,9 @@ impl Rules<'_, '_> {
         offset: Offset,
     ) -> Result<(), (Type, Mismatch)> {
         if !found.is_union() {
+            if let Some(log) = &mut self.log {
+                log.push(Check { need, found, offset });
+            }
             return self.check_one(need, found, offset).map_err(|mismatch| (found, mismatch));
         }
         let members = self.types.members(found);
@@ -222,10 +246,10 @@ impl Rules<'_, '_> {
         let View::Class(owner) = owner.view() else { return Ok(false) };
         let through_interfaces = matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD)
             && self.dialect != Dialect::Inference;
-        let (name, pool) = (self.body.class.name, &self.body.class.file.pool);
+        let pool = &self.body.class.file.pool;
         self.types
             .classes
-            .is_protected(name, owner, || pool.member_key(member), through_interfaces)
+            .is_protected(owner, || pool.member_key(member), through_interfaces)
             .map_err(LoadFailure::Missing)
     }
 

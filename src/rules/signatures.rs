@@ -5,7 +5,7 @@ use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::opcodes::{Effect, Opcode, Sort};
 use crate::classfile::{INIT, Pool, PoolIndex, Tag, Version};
 use crate::classpath::ClassName;
-use crate::types::{Type, Types};
+use crate::types::{Type, Types, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SignatureId(u32);
@@ -187,8 +187,8 @@ impl Signatures {
             _ => {
                 check_member_kind(class, opcode, index)?;
                 let rule = match opcode.info().effect {
-                    Effect::Field => self.field(&class.file.pool, opcode, index, types),
-                    _ => self.invocation(&class.file.pool, opcode, index, types)?,
+                    Effect::Field => self.field(class, opcode, index, types),
+                    _ => self.invocation(class, opcode, index, types)?,
                 };
                 self.resolved[index.index()] = Resolved::Member(opcode, rule);
                 Ok(rule)
@@ -201,10 +201,33 @@ impl Signatures {
             .expect("the format check has seen the owner")
     }
 
-    fn field(&mut self, pool: &Pool, opcode: Opcode, member: PoolIndex, types: &mut Types) -> Rule {
+    /// The object of `getfield`, `putfield`, `invokevirtual` or `invokespecial`.
+    #[inline]
+    fn receiver(
+        &mut self,
+        class: Subject,
+        opcode: Opcode,
+        member: PoolIndex,
+        types: &mut Types,
+    ) -> Need {
+        let owner = self.owner(&class.file.pool, member, types);
+        // Where the owner is no superclass, reading or calling has no rule beyond the type.
+        let is_plain = matches!(opcode, Opcode::GETFIELD | Opcode::INVOKEVIRTUAL)
+            && matches!(owner.view(), View::Class(name) if types.classes.inherits_from(name) == Ok(false));
+        if is_plain { Need::Is(owner) } else { Need::Receiver { owner, member, opcode } }
+    }
+
+    fn field(
+        &mut self,
+        class: Subject,
+        opcode: Opcode,
+        member: PoolIndex,
+        types: &mut Types,
+    ) -> Rule {
+        let pool = &class.file.pool;
         let value = types.of_descriptor(pool.utf8(pool.member(member).descriptor));
         let receiver = matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD)
-            .then(|| Need::Receiver { owner: self.owner(pool, member, types), member, opcode });
+            .then(|| self.receiver(class, opcode, member, types));
         let start = self.needs.len();
         match opcode {
             Opcode::GETSTATIC => Rule::Push(value),
@@ -218,11 +241,12 @@ impl Signatures {
 
     fn invocation(
         &mut self,
-        pool: &Pool,
+        class: Subject,
         opcode: Opcode,
         member: PoolIndex,
         types: &mut Types,
     ) -> Result<Rule, Constraint> {
+        let pool = &class.file.pool;
         let parts = pool.member(member);
         let name = pool.utf8(parts.name);
         let is_constructor = name == INIT;
@@ -239,7 +263,7 @@ impl Signatures {
             _ if is_constructor => {
                 Need::Uninitialised { class: self.owner(pool, member, types), member }
             }
-            _ => Need::Receiver { owner: self.owner(pool, member, types), member, opcode },
+            _ => self.receiver(class, opcode, member, types),
         };
         let id = self
             .store(Stored { receiver: Some(receiver), ..self.signatures[descriptor.0 as usize] });

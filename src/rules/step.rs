@@ -1,5 +1,6 @@
 //! `app` and `step`: applying one instruction to a frame.
 
+use super::need::plain_kinds;
 use super::signatures::Signature;
 use super::{Fault, Need, Op, Rule, Rules, Signatures, Slot};
 use crate::classfile::Register;
@@ -7,7 +8,7 @@ use crate::classfile::opcodes::Sort;
 use crate::types::{Dialect, Frame, Type, View};
 
 /// Scanning this many slots for aliases costs one unit of work.
-const SLOTS_PER_UNIT: usize = 128;
+const SLOTS_PER_UNIT: usize = 64;
 
 impl Rules<'_, '_> {
     /// Applies `op` to `frame`. Where it is not applicable, the frame is left as it was.
@@ -22,6 +23,10 @@ impl Rules<'_, '_> {
                 self.replace(base, signature.result, frame)?;
             }
             Rule::Push(value) => self.replace(frame.height(), Some(value), frame)?,
+            Rule::Load(sort, register) if plain_kinds(sort).contains(frame.local(register)) => {
+                self.room(frame.height() + 1)?;
+                frame.push(frame.local(register));
+            }
             Rule::Load(sort, register) => {
                 let value = self.local(op, register, Need::of(sort), frame)?;
                 if sort.slots() == 2 {
@@ -30,7 +35,10 @@ impl Rules<'_, '_> {
                 self.replace(frame.height(), Some(value), frame)?;
             }
             Rule::Store(sort, register) => {
-                let base = self.value_on_top(op, Need::to_store(sort), sort, frame)?;
+                let base = match frame.stack().last() {
+                    Some(&value) if plain_kinds(sort).contains(value) => frame.height() - 1,
+                    _ => self.value_on_top(op, Need::to_store(sort), sort, frame)?,
+                };
                 frame.store(register, frame.stack()[base], sort.slots() == 2);
                 frame.truncate(base);
             }
@@ -55,7 +63,7 @@ impl Rules<'_, '_> {
 
     #[inline(always)]
     fn room(&self, height: usize) -> Result<(), Fault> {
-        if height <= self.body.program.max_stack { Ok(()) } else { Err(Fault::Overflow { height }) }
+        if height <= self.max_stack { Ok(()) } else { Err(Fault::Overflow { height }) }
     }
 
     /// Pops down to `base`, and pushes `result`.
@@ -185,17 +193,22 @@ impl Rules<'_, '_> {
     fn create(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
         let object = Type::uninitialised(op.offset);
         let minds_older = self.dialect != Dialect::TypeChecking;
-        if minds_older && frame.stack().contains(&object) {
-            return Err(Fault::StillOnStack {
-                position: frame.stack().iter().position(|&slot| slot == object).unwrap_or(0),
-            });
+        if minds_older && let Some(position) = frame.find_on_stack(object) {
+            return Err(Fault::StillOnStack { position });
         }
         self.replace(frame.height(), Some(object), frame)?;
         if minds_older {
             frame.retype_locals(|slot| slot == object, Type::TOP);
-            self.meter.note((frame.height() + frame.locals().len()) / SLOTS_PER_UNIT);
+            self.note_scan(frame);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn note_scan(&mut self, frame: &mut Frame) {
+        self.meter.note(
+            (frame.height() - frame.first_uninitialised() + frame.locals().len()) / SLOTS_PER_UNIT,
+        );
     }
 
     /// The type that an uninitialised object has once its constructor has returned.
@@ -220,7 +233,7 @@ impl Rules<'_, '_> {
         frame.retype_stack(|slot| slot == object, class);
         frame.retype_locals(|slot| slot == object, class);
         frame.this_uninitialised &= object != Type::UNINITIALISED_THIS;
-        self.meter.note((frame.height() + frame.locals().len()) / SLOTS_PER_UNIT);
+        self.note_scan(frame);
         Ok(())
     }
 

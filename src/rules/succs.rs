@@ -54,14 +54,15 @@ impl<'a> Rules<'a, '_> {
         Some(frame.stack()[receiver]).filter(|object| object.is_uninitialised())
     }
 
-    /// The frame with which `catch` is entered from `op`, given the frame before `op`.
-    pub(crate) fn caught(&self, op: &Op, frame: &Frame, catch: &Catch) -> Frame {
-        let mut caught =
-            Frame::new(frame.locals().into(), vec![catch.exception], frame.this_uninitialised);
+    /// The frame with which a handler is entered from `op`, less the exception, given the frame
+    /// before `op`.
+    pub(crate) fn interrupted(&self, op: &Op, frame: &Frame) -> Frame {
+        let mut interrupted =
+            Frame::new(frame.locals().into(), Vec::new(), frame.this_uninitialised);
         if let Some(object) = self.under_construction(op, frame) {
-            caught.retype_locals(|slot| slot == object, Type::TOP);
+            interrupted.retype_locals(|slot| slot == object, Type::TOP);
         }
-        caught
+        interrupted
     }
 
     /// The frame on entry to the method: the paper's `abs_init`.
@@ -71,5 +72,22 @@ impl<'a> Rules<'a, '_> {
             Vec::new(),
             self.body.program.starts_uninitialised(),
         )
+    }
+}
+
+/// Follows straight code, and says when the handlers would get what they have not had from it.
+#[derive(Default)]
+pub(crate) struct HandlerWatch {
+    /// The revision of the locals that they have had.
+    given: Option<u64>,
+}
+
+impl HandlerWatch {
+    /// To be asked before each instruction, with the frame before it.
+    #[inline]
+    pub(crate) fn is_due(&mut self, op: &Op, frame: &Frame) -> bool {
+        let constructs = matches!(op.rule, Rule::Construct(_));
+        let given = std::mem::replace(&mut self.given, (!constructs).then_some(frame.revision()));
+        constructs || op.is_boundary() || given != Some(frame.revision())
     }
 }

@@ -13,8 +13,12 @@ pub(crate) struct Frame {
     pub(crate) this_uninitialised: bool,
     /// Rises whenever a local changes, so that work which depends on the locals can be skipped.
     pub(super) revision: u64,
-    /// How many slots at the bottom of the stack are as they were when this was last reset.
-    pub(super) settled: usize,
+    /// How low the stack has been since the next two were brought up to date.
+    lowest: usize,
+    /// How many slots at the bottom of the stack are as they were when it was last stored.
+    settled: usize,
+    /// No slot of the stack below this holds an uninitialised object, so no scan need look there.
+    constructed: usize,
 }
 
 impl PartialEq for Frame {
@@ -32,7 +36,15 @@ pub(super) fn trimmed(slots: &[Type]) -> &[Type] {
 
 impl Frame {
     pub(crate) fn new(locals: Vec<Type>, stack: Vec<Type>, this_uninitialised: bool) -> Self {
-        Self { locals, stack, this_uninitialised, revision: 0, settled: 0 }
+        Self {
+            locals,
+            stack,
+            this_uninitialised,
+            revision: 0,
+            lowest: 0,
+            settled: 0,
+            constructed: 0,
+        }
     }
 
     #[inline]
@@ -119,7 +131,26 @@ impl Frame {
     #[inline]
     pub(crate) fn truncate(&mut self, height: usize) {
         self.stack.truncate(height);
-        self.settled = self.settled.min(height);
+        self.lowest = self.lowest.min(height);
+    }
+
+    #[inline]
+    fn catch_up(&mut self) {
+        let lowest = std::mem::replace(&mut self.lowest, usize::MAX);
+        (self.settled, self.constructed) = (self.settled.min(lowest), self.constructed.min(lowest));
+    }
+
+    /// How many slots at the bottom of the stack have not changed since the last call.
+    #[inline]
+    pub(super) fn settle(&mut self) -> usize {
+        self.catch_up();
+        std::mem::replace(&mut self.settled, self.stack.len())
+    }
+
+    /// Writes slots of the stack, whose height is already right.
+    pub(super) fn restore(&mut self, position: usize, slots: &[Type]) {
+        self.stack[position..][..slots.len()].copy_from_slice(slots);
+        self.constructed = self.constructed.min(position);
     }
 
     /// Gives the type `new` to every local for which `is_old` holds.
@@ -130,11 +161,30 @@ impl Frame {
         }
     }
 
-    /// Gives the type `new` to every stack slot for which `is_old` holds.
+    /// The lowest position at which the stack may hold an uninitialised object.
+    #[inline]
+    pub(crate) fn first_uninitialised(&mut self) -> usize {
+        self.catch_up();
+        self.constructed += self.stack[self.constructed..]
+            .iter()
+            .take_while(|slot| !slot.is_uninitialised())
+            .count();
+        self.constructed
+    }
+
+    /// The lowest position at which the stack holds an uninitialised `object`.
+    #[inline]
+    pub(crate) fn find_on_stack(&mut self, object: Type) -> Option<usize> {
+        let from = self.first_uninitialised();
+        Some(from + find(&self.stack[from..], |slot| slot == object)?)
+    }
+
+    /// Gives the type `new` to every uninitialised object on the stack for which `is_old` holds.
     #[inline]
     pub(crate) fn retype_stack(&mut self, is_old: impl Fn(Type) -> bool, new: Type) {
-        if let Some(first) = retype(&mut self.stack, is_old, new) {
-            self.settled = self.settled.min(first);
+        let from = self.first_uninitialised();
+        if let Some(first) = retype(&mut self.stack[from..], is_old, new) {
+            self.settled = self.settled.min(from + first);
         }
     }
 
@@ -149,17 +199,22 @@ impl Frame {
     }
 }
 
+/// Whole blocks are tested at once, which makes a scan of very many slots cheap.
+#[inline]
+fn find(slots: &[Type], is_wanted: impl Fn(Type) -> bool) -> Option<usize> {
+    const BLOCK: usize = 64;
+    let blocks = slots.as_chunks::<BLOCK>().0.iter();
+    let skipped = BLOCK
+        * blocks
+            .take_while(|block| !block.iter().fold(false, |found, &slot| found | is_wanted(slot)))
+            .count();
+    Some(skipped + slots[skipped..].iter().position(|&slot| is_wanted(slot))?)
+}
+
 /// Returns the first slot that changed.
 #[inline]
 fn retype(slots: &mut [Type], is_old: impl Fn(Type) -> bool, new: Type) -> Option<usize> {
-    // Whole blocks are tested at once, which makes a scan of a very deep stack cheap.
-    const BLOCK: usize = 64;
-    let first = BLOCK
-        * slots
-            .chunks(BLOCK)
-            .position(|block| block.iter().fold(false, |found, &slot| found | is_old(slot)))?;
-    for slot in slots[first..].iter_mut().filter(|slot| is_old(**slot)) {
-        *slot = new;
-    }
+    let first = find(slots, &is_old)?;
+    slots[first..].iter_mut().for_each(|slot| *slot = if is_old(*slot) { new } else { *slot });
     Some(first)
 }

@@ -16,4 +16,4 @@ pub(crate) use assignable::Dialect;
 pub(crate) use frame::Frame;
 pub(crate) use rows::{RowId, Rows, RowsBuffers};
 pub(crate) use table::Types;
-pub(crate) use value::{Type, View};
+pub(crate) use value::{Kinds, Type, View};

@@ -6,14 +6,16 @@
 
 use ahash::RandomState;
 use bumpalo::Bump;
-use hashbrown::{HashTable, hash_table::Entry};
+use hashbrown::HashTable;
 
 use super::frame::trimmed;
 use super::{Frame, Type};
 use crate::classfile::Register;
 
 /// The slots in a full row of a stack.
-const FULL: usize = 64;
+const FULL: usize = 16;
+/// Up to this many rows are compared one by one. Most methods have no more, and hash nothing.
+const FEW: usize = 8;
 
 /// Two rows of one [`Rows`] are equal exactly when their numbers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,8 +77,9 @@ impl<'a> Rows<'a> {
         // Clearing costs the capacity, which one large method would make every later one pay.
         if numbers.capacity() > 256 {
             *numbers = HashTable::with_capacity(64);
+        } else if !numbers.is_empty() {
+            numbers.clear();
         }
-        numbers.clear();
         mirrored.clear();
         let mut rows = bumpalo::collections::Vec::with_capacity_in(32, arena);
         rows.push(Row { below: RowId::EMPTY, height: 0, slots: &[] });
@@ -137,22 +140,33 @@ impl<'a> Rows<'a> {
             return below;
         }
         self.cost += slots.len() / 4;
-        let (rows, hasher) = (&self.rows, self.hasher);
-        let hash = |below: RowId, slots: &[Type]| hasher.hash_one((below, slots));
-        let is_same =
-            |id: &RowId| rows[id.index()].below == below && rows[id.index()].slots == slots;
-        match self.numbers.entry(hash(below, slots), is_same, |id| {
-            hash(rows[id.index()].below, rows[id.index()].slots)
-        }) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(free) => {
-                let id = *free.insert(RowId(self.rows.len() as u32)).get();
-                let height = self.rows[below.index()].height + slots.len() as u32;
-                self.rows.push(Row { below, height, slots: self.arena.alloc_slice_copy(slots) });
-                self.cost += size_of_val(slots) + 3 * size_of::<Row>();
-                id
+        let is_same = |row: &Row| {
+            row.below == below && row.slots.len() == slots.len() && row.slots.iter().eq(slots)
+        };
+        let known = match self.rows.len() <= FEW {
+            true => self.rows.iter().position(is_same).map(|index| RowId(index as u32)),
+            false => self
+                .numbers
+                .find(self.hasher.hash_one((below, slots)), |id| is_same(&self.rows[id.index()]))
+                .copied(),
+        };
+        known.unwrap_or_else(|| self.add(below, slots))
+    }
+
+    fn add(&mut self, below: RowId, slots: &[Type]) -> RowId {
+        let (id, height) =
+            (RowId(self.rows.len() as u32), self.rows[below.index()].height + slots.len() as u32);
+        self.rows.push(Row { below, height, slots: self.arena.alloc_slice_copy(slots) });
+        self.cost += size_of_val(slots) + 3 * size_of::<Row>();
+        if self.rows.len() > FEW {
+            let hash = |id: &RowId| {
+                self.hasher.hash_one((self.rows[id.index()].below, self.rows[id.index()].slots))
+            };
+            for unlisted in (self.numbers.len() as u32..=id.0).map(RowId) {
+                self.numbers.insert_unique(hash(&unlisted), unlisted, hash);
             }
         }
+        id
     }
 
     /// The row of locals whose columns are these.
@@ -227,14 +241,14 @@ impl<'a> Rows<'a> {
         if self.frame.stack.is_empty() {
             return RowId::EMPTY;
         }
-        self.mirrored.truncate(self.frame.settled / FULL);
+        self.mirrored.truncate(self.frame.settle() / FULL);
         let stack = std::mem::take(&mut self.frame.stack);
         let mut top = self.mirrored.last().copied().unwrap_or(RowId::EMPTY);
         for slots in stack[self.mirrored.len() * FULL..].chunks(FULL) {
             top = self.row(top, slots);
             self.mirrored.extend((slots.len() == FULL).then_some(top));
         }
-        (self.frame.settled, self.frame.stack) = (stack.len(), stack);
+        self.frame.stack = stack;
         top
     }
 
@@ -246,11 +260,13 @@ impl<'a> Rows<'a> {
             self.frame.stack.extend_from_slice(self.rows[top.index()].slots);
             return;
         }
-        self.mirrored.truncate(self.frame.settled.min(height) / FULL);
+        self.frame.truncate(height);
+        let unchanged = self.frame.height();
+        self.frame.stack.resize(height, Type::TOP);
+        self.mirrored.truncate(self.frame.settle().min(unchanged) / FULL);
         let intact = self.mirrored.len();
         self.mirrored.resize(height / FULL, RowId::EMPTY);
-        self.frame.stack.resize(height, Type::TOP);
-        self.frame.settled = height;
+
         let mut id = top;
         while id != RowId::EMPTY {
             let row = self.rows[id.index()];
@@ -258,7 +274,7 @@ impl<'a> Rows<'a> {
             if level < intact && self.mirrored[level] == id {
                 break;
             }
-            self.frame.stack[level * FULL..][..row.slots.len()].copy_from_slice(row.slots);
+            self.frame.restore(level * FULL, row.slots);
             if let Some(mirror) = self.mirrored.get_mut(level) {
                 *mirror = id;
             }

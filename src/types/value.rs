@@ -21,32 +21,54 @@ pub(crate) enum View {
     Union(usize),
 }
 
-const SHIFT: u32 = 28;
-const CLASS: u32 = 1;
-const ARRAY: u32 = 2;
-const UNINITIALISED: u32 = 3;
-const RETURN_ADDRESS: u32 = 4;
-const UNION: u32 = 5;
+/// The top five bits say which kind of type it is, so a test for several kinds is one mask.
+const SHIFT: u32 = 27;
+const CLASS: u32 = 13;
+const ARRAY: u32 = 14;
+const UNINITIALISED: u32 = 15;
+const RETURN_ADDRESS: u32 = 16;
+const UNION: u32 = 17;
+
+/// A set of kinds of types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Kinds(u32);
+
+impl Kinds {
+    pub(crate) const OBJECTS: Self =
+        Self(1 << CLASS | 1 << ARRAY).with(Type::NULL).with(Type::OBJECT_OR_ARRAY);
+    const UNINITIALISED: Self = Self(1 << UNINITIALISED).with(Type::UNINITIALISED_THIS);
+    pub(crate) const REFERENCES: Self = Self(Self::OBJECTS.0 | Self::UNINITIALISED.0);
+    pub(crate) const NONE: Self = Self(0);
+
+    pub(crate) const fn with(self, member: Type) -> Self {
+        Self(self.0 | 1 << (member.0 >> SHIFT))
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(self, member: Type) -> bool {
+        self.0 >> (member.0 >> SHIFT) & 1 != 0
+    }
+}
 
 impl Type {
     /// Unusable: the paper's `Err`.
-    pub(crate) const TOP: Self = Self(0);
-    pub(crate) const INT: Self = Self(1);
-    pub(crate) const FLOAT: Self = Self(2);
-    pub(crate) const LONG: Self = Self(3);
-    pub(crate) const DOUBLE: Self = Self(4);
+    pub(crate) const TOP: Self = Self::tagged(0, 0);
+    pub(crate) const INT: Self = Self::tagged(1, 0);
+    pub(crate) const FLOAT: Self = Self::tagged(2, 0);
+    pub(crate) const LONG: Self = Self::tagged(3, 0);
+    pub(crate) const DOUBLE: Self = Self::tagged(4, 0);
     /// The second slot of a long or a double.
-    pub(crate) const HIGH: Self = Self(5);
-    pub(crate) const NULL: Self = Self(6);
-    pub(crate) const UNINITIALISED_THIS: Self = Self(7);
+    pub(crate) const HIGH: Self = Self::tagged(5, 0);
+    pub(crate) const NULL: Self = Self::tagged(6, 0);
+    pub(crate) const UNINITIALISED_THIS: Self = Self::tagged(7, 0);
     /// An object or an array: the supremum of the two. `Object` would not do, since it passes as
     /// any interface and an array does not.
-    pub(crate) const OBJECT_OR_ARRAY: Self = Self(8);
+    pub(crate) const OBJECT_OR_ARRAY: Self = Self::tagged(8, 0);
     // These four are only ever the components of arrays.
-    pub(super) const BOOLEAN: Self = Self(9);
-    pub(super) const BYTE: Self = Self(10);
-    pub(super) const CHAR: Self = Self(11);
-    pub(super) const SHORT: Self = Self(12);
+    pub(super) const BOOLEAN: Self = Self::tagged(9, 0);
+    pub(super) const BYTE: Self = Self::tagged(10, 0);
+    pub(super) const CHAR: Self = Self::tagged(11, 0);
+    pub(super) const SHORT: Self = Self::tagged(12, 0);
 
     pub(crate) const OBJECT: Self = Self::class(ClassName::OBJECT);
     pub(crate) const THROWABLE: Self = Self::class(ClassName::THROWABLE);
@@ -111,7 +133,7 @@ impl Type {
 
     #[inline]
     pub(crate) fn is_two_slots(self) -> bool {
-        self == Self::LONG || self == Self::DOUBLE
+        const { Kinds::NONE.with(Self::LONG).with(Self::DOUBLE) }.contains(self)
     }
 
     #[inline]
@@ -122,20 +144,18 @@ impl Type {
     /// An initialised reference, or null.
     #[inline]
     pub(crate) fn is_object(self) -> bool {
-        matches!(self.0 >> SHIFT, CLASS | ARRAY)
-            || self == Self::NULL
-            || self == Self::OBJECT_OR_ARRAY
+        Kinds::OBJECTS.contains(self)
     }
 
     #[inline]
     pub(crate) fn is_uninitialised(self) -> bool {
-        self.0 >> SHIFT == UNINITIALISED || self == Self::UNINITIALISED_THIS
+        Kinds::UNINITIALISED.contains(self)
     }
 
     /// A reference, initialised or not.
     #[inline]
     pub(crate) fn is_reference(self) -> bool {
-        self.is_object() || self.is_uninitialised()
+        Kinds::REFERENCES.contains(self)
     }
 
     #[inline]

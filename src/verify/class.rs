@@ -84,9 +84,9 @@ impl<'w> Worker<'w> {
     /// `None` if the class cannot be read, which the world records.
     pub(super) fn verify(&mut self, job: &Job) -> Option<Outcome> {
         let (world, tools) = (self.world, &mut self.tools);
-        let bytes = world.read(job.entry, &mut self.unpacker)?;
+        let (bytes, trust) = world.read(job.entry, &mut self.unpacker)?;
         tools.stats.end(Phase::Read);
-        let parsed = ClassFile::parse(bytes);
+        let parsed = ClassFile::parse_with(bytes, trust);
         let summary = world.record(job.entry, parsed.as_ref());
         tools.stats.end(Phase::Parse);
 

@@ -13,6 +13,8 @@ use crate::types::{Dialect, Frame, Type};
 use crate::witness::Site;
 
 const NEW_FRAMES: &str = "the code itself is safe; its StackMapTable needs computing afresh";
+/// An explanation changes no answer, so it gets only this part of the budget.
+const SHARE: u64 = 10;
 /// Frames that are larger than this are not shown.
 const MOST_SLOTS: usize = 1_000;
 
@@ -38,7 +40,13 @@ pub(super) fn refusal(
     // Frames speak of dead locals too, and may stand anywhere.
     let reduction = Reduction { stride: Stride::Instruction, erase: false, ..Reduction::ALL };
     let reachable = is_safe
-        .then(|| method.checker.reachable(method.body, method.types, reduction).ok().flatten())
+        .then(|| {
+            method
+                .checker
+                .reachable(method.body, method.types, reduction, method.options.budget / SHARE)
+                .ok()
+                .flatten()
+        })
         .flatten();
     let mut explainer = FrameExplainer { method, reachable };
     explainer.unframeable_constructor().unwrap_or_else(|| explainer.explain(refusal))
@@ -65,7 +73,7 @@ pub(super) fn with_two_paths(
 
 /// The first join whose supremum does not exist or is not well typed.
 fn unframeable_join(method: &mut Examination, verifier: Dialect) -> Option<Finding> {
-    let proof = method.witness(Reduction::ALL).ok()?;
+    let proof = method.witness(method.options.budget / SHARE).ok()?;
     // A frame can say that a slot of the stack is unusable, but the older verifier cannot.
     let is_unmergeable = |site: &&Site| {
         verifier == Dialect::Inference

@@ -8,7 +8,7 @@ use super::class::Answers;
 use super::options::Answer;
 use super::stats::CostlyMethod;
 use super::{Finding, Jvm, Options, Phase, Policy, Severity, Stats, Verdict, class_level, explain};
-use crate::abstraction::{Arrival, Checker, Reduction, Tracer, Uneven};
+use crate::abstraction::{Arrival, Checker, Outcome, Reduction, Tracer, Uneven};
 use crate::classfile::{ClassFile, Code, Method, Offset};
 use crate::classpath::{EntryId, Hierarchy, LoadFailure, Scope, Summary, World};
 use crate::jvm::{self, Cause, Conflict, Stop, Verifiers};
@@ -159,8 +159,18 @@ impl<'m, 'w> Methods<'m, 'w> {
             return Ok(());
         }
 
+        let find_uneven = options.policy == Policy::UniformStack;
+        let searched = (!self.jvm_only)
+            .then(|| checker.check(body, types, options.reduce.reduction(), find_uneven));
+        stats.end(Phase::Search);
+
         let mut rules = Rules::new(body, types, self.verifier, options.budget);
-        let outcome = verifiers.verify(&mut rules);
+        let outcome = match &searched {
+            Some(Outcome { fault: Ok(None), steps, .. }) => {
+                verifiers.verify_searched(&mut rules, *steps, &checker.checks)
+            }
+            _ => verifiers.verify(&mut rules),
+        };
         let (outcome, hotspot) = match outcome {
             // A class that HotSpot could not load has stopped it before the fault, for good.
             Err(Stop::Refused(_)) if may_fall_back && !rules.unknown.is_empty() => {
@@ -191,8 +201,8 @@ impl<'m, 'w> Methods<'m, 'w> {
             stats,
             answers: &mut self.answers,
         };
-        let verdict =
-            if self.jvm_only { Verdict::Undecided } else { examination.search(&judgement) };
+        let verdict = searched
+            .map_or(Verdict::Undecided, |searched| examination.report_search(searched, &judgement));
         if !judgement.is_typing() {
             examination.report_judgement(judgement, verdict, self.verifier);
         }
@@ -206,16 +216,11 @@ impl Examination<'_, '_> {
         self.answers.add(verdict, jvm, placed(finding, class.file, method, code, offset));
     }
 
-    /// Checks `G applicable`, reports what comes of it, and returns the method's verdict.
+    /// Reports what the search has found, and returns the method's verdict.
     #[inline]
-    fn search(&mut self, judgement: &Judgement) -> Verdict {
+    fn report_search(&mut self, outcome: Outcome, judgement: &Judgement) -> Verdict {
         let (body, options) = (self.body, self.options);
-        let (outcome, uneven) = self.checker.check(
-            body,
-            self.types,
-            options.reduce.reduction(),
-            options.policy == Policy::UniformStack,
-        );
+        let uneven = outcome.uneven;
         let instructions = body.program.instructions().len() as u64;
         self.stats.counts.instructions += instructions;
         self.stats.counts.states += outcome.steps;
@@ -227,7 +232,6 @@ impl Examination<'_, '_> {
         rules.unknown = outcome.unknown;
         let references = rules.check_catch_types().and_then(|()| rules.check_special_owners());
         let unknown = rules.unknown;
-        self.stats.end(Phase::Search);
 
         let verdict = match (outcome.fault, references) {
             (Ok(None), Ok(()))
@@ -288,7 +292,7 @@ impl Examination<'_, '_> {
         if !self.options.check_witnesses {
             return Verdict::Safe;
         }
-        match self.witness(Reduction::ALL) {
+        match self.witness(self.options.budget) {
             Ok(_) => {
                 self.stats.counts.witnesses += 1;
                 Verdict::Safe
@@ -313,11 +317,8 @@ impl Examination<'_, '_> {
         }
     }
 
-    pub(super) fn witness(
-        &mut self,
-        reduction: Reduction,
-    ) -> Result<witness::Proof, witness::Refusal> {
-        witness::prove(self.body, self.types, self.checker, reduction, self.options.budget)
+    pub(super) fn witness(&mut self, budget: u64) -> Result<witness::Proof, witness::Refusal> {
+        witness::prove(self.body, self.types, self.checker, Reduction::ALL, budget)
     }
 
     fn report_uneven(&mut self, Uneven { at, heights }: Uneven) {

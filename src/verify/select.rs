@@ -65,7 +65,7 @@ fn candidates(
 ) -> Vec<Candidate> {
     let (mut unpacker, mut found) = (Unpacker::default(), Vec::new());
     for entry in entries {
-        let Some(bytes) = world.read(entry, &mut unpacker) else { continue };
+        let Some((bytes, _)) = world.read(entry, &mut unpacker) else { continue };
         let name = classfile::peek_name(bytes).unwrap_or(world.listed_name(entry));
         let mut add = |method, title| {
             found.push(Candidate {
@@ -171,7 +171,7 @@ pub(crate) fn with_method<T>(
     with_true_names(world, |world| {
         let (mut unpacker, mut tools, entry) =
             (Unpacker::default(), Tools::new(world, options), selection.entry);
-        let file = ClassFile::parse(world.read(entry, &mut unpacker)?).ok()?;
+        let file = ClassFile::parse(world.read(entry, &mut unpacker)?.0).ok()?;
         let class = tools.enter(world.scope(entry), entry, world.record(entry, Ok(&file))?, &file);
         let Tools { types, signatures, program, checker, .. } = &mut tools;
         let method = file.methods.get(selection.method)?;

@@ -158,7 +158,8 @@ fn widened(frame: &Frame, picks: &mut impl Iterator<Item = Pick>, rules: &mut Ru
 fn the_rules_are_monotone() {
     fn law(Model(model): Model, picks: Vec<Pick>) -> TestResult {
         let compared = with_first_method(&model, |body, types, checker| {
-            let states = checker.reachable(body, types, Reduce::None.reduction()).ok()??;
+            let states =
+                checker.reachable(body, types, Reduce::None.reduction(), BUDGET).ok()??;
             let (mut rules, mut picks) =
                 (Rules::new(body, types, Dialect::Paths, BUDGET), picks.iter().copied().cycle());
             picks.next()?;
@@ -197,7 +198,7 @@ fn the_reduced_and_the_exact_searches_agree() {
                 Reduction { erase: false, ..Reduction::ALL },
             ] {
                 assert_eq!(
-                    checker.check(body, types, reduction, false).0.fault.unwrap().is_some(),
+                    checker.check(body, types, reduction, false).fault.unwrap().is_some(),
                     shortest.is_some(),
                     "{reduction:?}"
                 );
@@ -210,7 +211,7 @@ fn the_reduced_and_the_exact_searches_agree() {
             );
             if shortest.is_none() {
                 let [exact, reduced] = [Reduction::NONE, Reduction::ALL]
-                    .map(|reduction| checker.check(body, types, reduction, true).1.is_some());
+                    .map(|reduction| checker.check(body, types, reduction, true).uneven.is_some());
                 assert_eq!(exact, reduced, "uneven heights");
             }
             Some(())
@@ -225,7 +226,7 @@ fn the_reduced_and_the_exact_searches_agree() {
 fn a_successful_check_yields_a_well_typing() {
     fn law(Model(model): Model) -> TestResult {
         let typed = with_first_method(&model, |body, types, checker| {
-            let states = checker.reachable(body, types, Reduction::NONE).ok()??;
+            let states = checker.reachable(body, types, Reduction::NONE, BUDGET).ok()??;
             for reduction in [
                 Reduction::ALL,
                 Reduction { stride: Stride::Instruction, erase: false, ..Reduction::ALL },

@@ -10,7 +10,7 @@
 use super::{Site, Witness};
 use crate::classfile::Offset;
 use crate::meter::OutOfBudget;
-use crate::rules::{Fault, OpIndex, Rules};
+use crate::rules::{Fault, HandlerWatch, OpIndex, Rules};
 use crate::types::{Frame, Type};
 
 /// Why a witness is not a well-typing.
@@ -61,11 +61,16 @@ pub(crate) fn check(rules: &mut Rules, witness: &Witness) -> Result<(), Refusal>
 pub(super) fn check_site(rules: &mut Rules, witness: &Witness, site: &Site) -> Result<(), Refusal> {
     let program = rules.body.program;
     for frame in &site.frames {
-        let (mut frame, mut at) = (frame.clone(), site.at);
+        let (mut frame, mut at, mut handlers) = (frame.clone(), site.at, HandlerWatch::default());
         loop {
             let op = &program[at];
-            for catch in rules.catches(at) {
-                covered(rules, witness, catch.target, &rules.caught(op, &frame, catch))?;
+            if !program.catches.is_empty() && handlers.is_due(op, &frame) {
+                let mut caught = rules.interrupted(op, &frame);
+                for catch in rules.catches(at) {
+                    caught.truncate(0);
+                    caught.push(catch.exception);
+                    covered(rules, witness, catch.target, &caught)?;
+                }
             }
             rules.step(op, &mut frame).map_err(|fault| Refusal::NotApplicable(op.offset, fault))?;
             if !std::mem::take(&mut rules.unknown).is_empty() {
@@ -95,7 +100,7 @@ fn covered(
     frame: &Frame,
 ) -> Result<(), Refusal> {
     for bound in witness.at(at).unwrap_or_default() {
-        rules.meter.spend(1 + (frame.locals().len() + frame.height()) / 8)?;
+        rules.meter.spend(8 + (frame.locals().len() + frame.height()) / 8)?;
         if rules.types.frame_le(frame, bound) == Ok(true) {
             return Ok(());
         }

@@ -57,7 +57,7 @@ pub(crate) fn prove(
     reduction: Reduction,
     budget: u64,
 ) -> Result<Proof, Refusal> {
-    let reachable = checker.reachable(body, types, reduction)?.ok_or(Refusal::Unsafe)?;
+    let reachable = checker.reachable(body, types, reduction, budget)?.ok_or(Refusal::Unsafe)?;
     let (witness, conflicts) =
         build::build(&mut Rules::new(body, types, Dialect::Paths, budget), &reachable)?;
     check(&mut Rules::new(body, types, Dialect::Paths, budget), &witness)?;

@@ -3,6 +3,7 @@
 mod commands;
 mod differential;
 mod inputs;
+mod limits;
 mod manual;
 mod models;
 mod rules;

@@ -276,6 +276,9 @@ impl Arbitrary for Model {
             subroutines: 0,
             tame,
         };
+        // A deep stack is stored in several rows.
+        let depth = if tame { 0 } else { *writer.random.choose(&[0, 0, 13, 30]).unwrap() };
+        writer.lines.extend(vec!["aload 4".to_owned(); depth]);
         writer.statements(2);
         if is_constructor {
             writer.put("super: | aload_0 | invokespecial gen/Base.<init>()V | built:");
@@ -300,6 +303,7 @@ impl Arbitrary for Model {
             writer.put("back: | astore 15 | ret 15 | stop: | aconst_null | athrow");
         }
         let version = *writer.random.choose(&[49, 49, 50]).unwrap();
+        let max_stack = depth + 12;
         // Many locals are stored in another way than few.
         let max_locals = *writer.random.choose(&[16, 16, 300]).unwrap();
         Self(format!(
@@ -313,7 +317,7 @@ classes:
       - name: {}
         descriptor: (IJLgen/Base;[I[Lgen/Base;)V
         flags: [public]
-        max_stack: 12
+        max_stack: {max_stack}
         max_locals: {max_locals}
         handlers: [{}]
         code: |

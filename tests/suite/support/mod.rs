@@ -1,6 +1,7 @@
 pub(crate) mod generator;
 pub(crate) mod java;
 pub(crate) mod raw;
+pub(crate) mod stress;
 pub(crate) mod zip;
 
 use std::ffi::OsStr;
