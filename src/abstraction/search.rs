@@ -121,7 +121,7 @@ impl Checker {
         reduction: Reduction,
         find_uneven: bool,
     ) -> Outcome {
-        let attempt = |checker: &mut Self, reduction, budget| {
+        let mut attempt = |checker: &mut Self, reduction, budget| {
             let (mut structure, invariant, sweep) = checker.parts(body, types, reduction, budget);
             let violation = invariant.violation(&mut structure, sweep);
             let fault =
@@ -130,6 +130,17 @@ impl Checker {
             let Structure { rules: Rules { unknown, meter, .. }, steps, .. } = structure;
             Outcome { fault, unknown, uneven, steps, work: meter.spent() }
         };
+        // Once states are folded, working out which locals are dead costs real code more than it
+        // saves. So that is done only where the search turns out to need more than one pass.
+        if reduction == Reduction::ALL {
+            const UNITS_PER_INSTRUCTION: u64 = 512;
+            let one_pass = UNITS_PER_INSTRUCTION * body.program.ops.len() as u64;
+            let outcome =
+                attempt(self, Reduction { erase: false, ..reduction }, one_pass.min(self.budget));
+            if outcome.fault.is_ok() {
+                return outcome;
+            }
+        }
         let is_proof =
             |outcome: &Outcome| matches!(outcome, Outcome { fault: Ok(None), uneven: None, .. });
         self.with_subroutines_folded(

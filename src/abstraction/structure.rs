@@ -198,9 +198,11 @@ impl<'a, 'w> Structure<'a, 'w> {
         self.load(state);
         let (mut at, mut thrown) = (state.at, 0);
         let mut handlers = HandlerWatch::default();
+        let (is_run, has_handlers) =
+            (self.reduction.stride == Stride::Run, !program.catches.is_empty());
         loop {
             let op = &program[at];
-            if !program.catches.is_empty() && handlers.is_due(op, self.rows.frame) {
+            if has_handlers && handlers.is_due(op, self.rows.frame) {
                 self.throw(at, op, out)?;
                 thrown = out.len() - start;
             }
@@ -213,6 +215,10 @@ impl<'a, 'w> Structure<'a, 'w> {
                 thrown = 0;
                 break;
             }
+            if op.is_plain() && is_run {
+                at = at.next();
+                continue;
+            }
             if op.jumps() || matches!(op.rule, Rule::Resume(_)) {
                 for target in self.rules.jump_targets(op, self.rows.frame) {
                     out.push(self.arrive(target));
@@ -224,16 +230,15 @@ impl<'a, 'w> Structure<'a, 'w> {
             if !op.falls_through() {
                 break;
             }
-            if self.reduction.stride == Stride::Instruction || program[at.next()].is_join() {
+            if !is_run || program[at.next()].is_join() {
                 out.push(self.arrive(at.next()));
                 break;
             }
             at = at.next();
-            // A single check can be costly, on a large union or up a deep hierarchy.
-            self.rules.meter.spend(1)?;
         }
-        self.steps += (at.index() - state.at.index() + 1) as u64;
-        self.settle(2).map(|()| thrown)
+        let steps = at.index() - state.at.index() + 1;
+        self.steps += steps as u64;
+        self.settle(steps + 1).map(|()| thrown)
     }
 
     /// There are no dead ends: a state that leaves the method loops on itself. Otherwise a fault

@@ -78,6 +78,7 @@ impl Pass<'_, '_, '_> {
     fn run(&mut self) -> Result<(), Stop> {
         let program = self.rules.body.program;
         let (mut upcoming, mut is_entered) = (self.table.get(0), true);
+        let has_handlers = !program.catches.is_empty();
         for (at, op) in program.instructions() {
             match upcoming {
                 Some(declared) if declared.at == at => {
@@ -96,7 +97,7 @@ impl Pass<'_, '_, '_> {
                 }
                 _ => {}
             }
-            if program.catches.is_empty() {
+            if !has_handlers {
                 self.step(op)?;
             } else {
                 self.step_within_handlers(at, op)?;
@@ -116,10 +117,12 @@ impl Pass<'_, '_, '_> {
         if let Err(fault) = self.rules.step(op, self.frame) {
             return Err(Stop::refused(op.offset, Cause::Fault(fault, self.frame.clone())));
         }
-        for &target in self.rules.body.program.targets(op) {
-            self.flow_to(target, op, Edge::Jump, None, false)?;
+        if op.jumps() {
+            for &target in self.rules.body.program.targets(op) {
+                self.flow_to(target, op, Edge::Jump, None, false)?;
+            }
         }
-        Ok(self.rules.meter.spend(1)?)
+        Ok(())
     }
 
     /// Handlers must take the locals from before a store, and those from both before and after a

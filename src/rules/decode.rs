@@ -54,10 +54,10 @@ impl Rule {
 impl Op {
     #[inline]
     fn new(opcode: Opcode, rule: Rule) -> Self {
-        let marks = if matches!(opcode.info().control, Control::Next | Control::Branch) {
-            Self::FALLS_THROUGH
-        } else {
-            0
+        let marks = match opcode.info().control {
+            Control::Next => Self::FALLS_THROUGH | Self::PLAIN,
+            Control::Branch => Self::FALLS_THROUGH,
+            Control::Jump | Control::Exit => 0,
         };
         Self { offset: Offset(0), opcode, marks, targets: (0, 0), rule }
     }
@@ -127,6 +127,7 @@ impl Program {
 
     fn mark_join(&mut self, at: OpIndex) {
         self.ops[at.index()].marks |= Op::JOIN;
+        self.ops[at.index().saturating_sub(1)].marks &= !Op::PLAIN;
         self.has_joins = true;
     }
 

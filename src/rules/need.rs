@@ -141,8 +141,12 @@ impl Rules<'_, '_> {
             }
             return self.check_one(need, found, offset).map_err(|mismatch| (found, mismatch));
         }
+        // With the budget spent the answer counts for nothing, and a long run must not go on paying.
+        if self.meter.spend(0).is_err() {
+            return Ok(());
+        }
         let members = self.types.members(found);
-        self.meter.note(members.len());
+        self.meter.note(4 * members.len());
         members.into_iter().try_for_each(|member| self.check_slowly(need, member, offset))
     }
 

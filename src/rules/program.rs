@@ -71,11 +71,18 @@ impl Op {
     pub(super) const FALLS_THROUGH: u8 = 1;
     pub(super) const JOIN: u8 = 2;
     pub(super) const BOUNDARY: u8 = 4;
+    pub(super) const PLAIN: u8 = 8;
 
     /// Whether the next instruction is a successor.
     #[inline]
     pub(crate) fn falls_through(&self) -> bool {
         self.marks & Self::FALLS_THROUGH != 0
+    }
+
+    /// Whether the next instruction is its only successor, exceptions aside, and is no join.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.marks & Self::PLAIN != 0
     }
 
     /// Whether paths may meet here: a jump, a handler or a `ret` can lead to it.

@@ -195,7 +195,7 @@ fn the_reduced_and_the_exact_searches_agree() {
                 Reduce::None.reduction(),
                 Reduce::Dead.reduction(),
                 Reduction::ALL,
-                Reduction { erase: false, ..Reduction::ALL },
+                Reduction { stride: Stride::Instruction, ..Reduction::ALL },
             ] {
                 assert_eq!(
                     checker.check(body, types, reduction, false).fault.unwrap().is_some(),
@@ -203,6 +203,11 @@ fn the_reduced_and_the_exact_searches_agree() {
                     "{reduction:?}"
                 );
             }
+            // Unlike `check`, this erases dead locals from the start.
+            assert_eq!(
+                checker.reachable(body, types, Reduction::ALL, BUDGET).unwrap().is_none(),
+                shortest.is_some()
+            );
             let found = checker.counterexample(body, types, &mut Default::default()).unwrap();
             assert_eq!(
                 found.map(|found| found.trace.len()),
