@@ -201,12 +201,16 @@ impl<'a, 'w> Structure<'a, 'w> {
         let (is_run, has_handlers) =
             (self.reduction.stride == Stride::Run, !program.catches.is_empty());
         loop {
-            let op = &program[at];
-            if has_handlers && handlers.is_due(op, self.rows.frame) {
-                self.throw(at, op, out)?;
+            if has_handlers && handlers.is_due(&program[at], self.rows.frame) {
+                self.throw(at, &program[at], out)?;
                 thrown = out.len() - start;
             }
-            if self.rules.step(op, self.rows.frame).is_err() {
+            let end = if is_run && !has_handlers { program.ops.len() } else { at.index() + 1 };
+            let (last, is_applicable) =
+                self.rules.run(&program.ops[at.index()..end], self.rows.frame);
+            at = OpIndex::new(at.index() + last);
+            let op = &program[at];
+            if !is_applicable {
                 out.truncate(start);
                 out.push(match self.reduction.stride {
                     Stride::Instruction => *state,
@@ -215,10 +219,7 @@ impl<'a, 'w> Structure<'a, 'w> {
                 thrown = 0;
                 break;
             }
-            if op.is_plain() && is_run {
-                at = at.next();
-                continue;
-            }
+
             if op.jumps() || matches!(op.rule, Rule::Resume(_)) {
                 for target in self.rules.jump_targets(op, self.rows.frame) {
                     out.push(self.arrive(target));

@@ -104,12 +104,22 @@ macro_rules! format_error {
 macro_rules! require {
     ($condition:expr, $rule:ident, $byte:expr, $message:literal, $hotspot:literal) => {
         if !$condition {
-            return Err($crate::classfile::error::format_error!($rule, $byte, $message, $hotspot));
+            // Formatting borrows its arguments. Copies keep them in registers on the usual path.
+            let byte = $byte;
+            return Err($crate::classfile::error::rarely(move || {
+                $crate::classfile::error::format_error!($rule, byte, $message, $hotspot)
+            }));
         }
     };
 }
 
 pub(super) use {format_error, require};
+
+#[cold]
+#[inline(never)]
+pub(super) fn rarely(make: impl FnOnce() -> FormatError) -> FormatError {
+    make()
+}
 
 impl From<Truncated> for FormatError {
     #[cold]

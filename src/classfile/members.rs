@@ -78,7 +78,9 @@ pub(super) fn read_fields<'a>(
     pool: &Pool<'a>,
     class: Flags,
 ) -> Result<Vec<Field<'a>>> {
-    let fields = read_each(reader, |reader| read_field(reader, pool, class))?;
+    let fields = read_each(reader, |reader, fields| {
+        read_field(reader, pool, class).map(|field| fields.push(field))
+    })?;
     check_distinct(fields.iter(), "field", pool)?;
     Ok(fields)
 }
@@ -88,22 +90,20 @@ pub(super) fn read_methods<'a>(
     pool: &Pool<'a>,
     class: Flags,
 ) -> Result<Vec<Method<'a>>> {
-    let methods = read_each(reader, |reader| read_method(reader, pool, class))?;
+    let methods = read_each(reader, |reader, methods| read_method(reader, pool, class, methods))?;
     check_distinct(methods.iter().map(|method| &method.header), "method", pool)?;
     Ok(methods)
 }
 
+/// `read` pushes each member itself, because a method is too large to be handed back cheaply.
 fn read_each<'a, T>(
     reader: &mut Reader<'a>,
-    read: impl Fn(&mut Reader<'a>) -> Result<T>,
+    read: impl Fn(&mut Reader<'a>, &mut Vec<T>) -> Result<()>,
 ) -> Result<Vec<T>> {
     const SMALLEST_MEMBER: usize = 8;
     let count = usize::from(reader.u16()?);
     let mut members = Vec::with_capacity(count.min(reader.rest().len() / SMALLEST_MEMBER));
-    for _ in 0..count {
-        members.push(read(reader)?);
-    }
-    Ok(members)
+    (0..count).try_for_each(|_| read(reader, &mut members)).map(|()| members)
 }
 
 fn check_distinct<'m>(
@@ -228,7 +228,13 @@ fn check_constant_value(
     ))
 }
 
-fn read_method<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Result<Method<'a>> {
+#[inline(never)]
+fn read_method<'a>(
+    reader: &mut Reader<'a>,
+    pool: &Pool<'a>,
+    class: Flags,
+    methods: &mut Vec<Method<'a>>,
+) -> Result<()> {
     const MAX_PARAMETER_SLOTS: usize = 255;
     let (at, declared) = (reader.at(), Flags(reader.u16()?));
     let name_index = read_utf8_index(reader, pool, "Illegal", "method name")?;
@@ -260,11 +266,11 @@ fn read_method<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Re
 
     let needs_code = !flags.has(Flags::NATIVE | Flags::ABSTRACT);
     let header = Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), at };
-    let mut method = Method { header, descriptor_index, code: None };
+    let method = methods.push_mut(Method { header, descriptor_index, code: None });
     attribute::read_all(reader, pool, Place::Method, |attribute, reader| match attribute.kind {
         Kind::Code if needs_code => {
             method.code =
-                Some(Code::read(attribute, reader, pool, slots).map_err(|e| e.in_method(&method))?);
+                Some(Code::read(attribute, reader, pool, slots).map_err(|e| e.in_method(method))?);
             Ok(())
         }
         Kind::Code => Err(format_error!(
@@ -273,7 +279,7 @@ fn read_method<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Re
             "an abstract or native method has code",
             "Code attribute in native or abstract methods in class file %s"
         )
-        .in_method(&method)),
+        .in_method(method)),
         Kind::Exceptions => check_exceptions(attribute, reader, pool),
         _ => check_method_parameters(attribute, reader),
     })?;
@@ -284,9 +290,9 @@ fn read_method<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Re
             "a method that is neither abstract nor native has no code",
             "Absent Code attribute in method that is not native or abstract in class file %s"
         )
-        .in_method(&method));
+        .in_method(method));
     }
-    Ok(method)
+    Ok(())
 }
 
 /// A method's flags as a JVM reads them: those of `<clinit>` hardly count.

@@ -34,20 +34,30 @@ impl Marks {
     /// The marks of the first `length` bytes of `text`, which should go on beyond them for speed.
     #[inline(always)]
     pub(super) fn of(text: &[u8], length: usize) -> Self {
+        let Some(text) = text.get(..length + Self::LANES + 1) else {
+            return Self::of_last(text, length);
+        };
         let (mut lanes, mut rest, mut left) = (i8x16::ZERO, text, length);
-        loop {
-            let window = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
-            lanes |= Self::of_window(&window, left);
-            if left <= Self::LANES {
-                break;
-            }
+        while left > Self::LANES
+            && let Some(window) = rest.first_chunk()
+        {
+            lanes |= Self::of_window(window, Self::LANES + 1);
             (rest, left) = (&rest[Self::LANES..], left - Self::LANES);
         }
+        lanes |= rest.first_chunk().map_or(i8x16::ZERO, |window| Self::of_window(window, left));
         let all = u128::from_ne_bytes(lanes.to_array().map(|lane| lane as u8));
         let all = (all >> 64) as u64 | all as u64;
         let all = all >> 32 | all;
         let all = all >> 16 | all;
         Self((all >> 8 | all) as u8)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn of_last(text: &[u8], length: usize) -> Self {
+        let mut padded = smallvec::SmallVec::<[u8; 128]>::from_slice(&text[..length]);
+        padded.extend([0; Self::LANES + 1]);
+        Self::of(&padded, length)
     }
 
     /// The marks of each of the first 16 bytes, of which only the first `left` count.
@@ -56,11 +66,8 @@ impl Marks {
         const POSITIONS: i8x16 = i8x16::new([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
         let from =
             |start: usize| i8x16::new(std::array::from_fn(|lane| window[start + lane] as i8));
-        let (all, bytes, left) = (
-            |byte: u8| i8x16::splat(byte as i8),
-            from(0),
-            i8x16::splat(left.min(Self::LANES + 1) as i8),
-        );
+        let (all, bytes, left) =
+            (|byte: u8| i8x16::splat(byte as i8), from(0), i8x16::splat(left as i8));
         let slash_follows = from(1).simd_eq(all(b'/')) & left.simd_gt(POSITIONS + all(1));
         let marks = all(1).simd_gt(bytes) & all(Self::NOT_ASCII)
             | bytes.simd_eq(all(b'.')) & all(Self::DOT)
@@ -75,11 +82,6 @@ impl Marks {
     fn has(self, marks: u8) -> bool {
         self.0 & marks != 0
     }
-}
-
-#[cold]
-fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
-    std::array::from_fn(|position| text.get(position).copied().unwrap_or(0))
 }
 
 /// A string of the pool, and the version of its class.

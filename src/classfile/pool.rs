@@ -145,13 +145,15 @@ pub(crate) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    /// Finds the entries. `reader` stands at the pool's count, within `bytes`.
+    /// Finds the entries. `outer` stands at the pool's count, within `bytes`.
     pub(super) fn read(
         bytes: &'a [u8],
-        reader: &mut Reader<'a>,
+        outer: &mut Reader<'a>,
         version: Version,
         trust: Trust,
     ) -> Result<Self> {
+        // A copy, which can live in registers.
+        let mut reader = *outer;
         let count = usize::from(reader.u16()?);
         require!(
             count > 0,
@@ -216,6 +218,7 @@ impl<'a> Pool<'a> {
             }
             reader.take(size.into())?;
         }
+        *outer = reader;
         Ok(Self { bytes, version, entries, composite, trust })
     }
 

@@ -1,6 +1,7 @@
 //! The classes of several inputs, by name.
 
 use ahash::RandomState;
+use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 
 use super::entry::Entry;
@@ -26,6 +27,8 @@ pub(super) struct Catalog {
     first: HashTable<EntryId>,
     /// For each entry, the next one of the same name.
     next: Vec<Option<EntryId>>,
+    /// The entries that another of the same name comes before.
+    shadowed: FixedBitSet,
     hasher: RandomState,
 }
 
@@ -48,7 +51,7 @@ impl Catalog {
         order.sort_by_key(|&id| std::cmp::Reverse(self.precedence(id)));
         self.first = HashTable::with_capacity(order.len());
         self.next = vec![None; order.len()];
-        let Self { entries, first, next, hasher } = self;
+        let Self { entries, first, next, hasher, .. } = self;
         let name = |id: &EntryId| &*entries[id.index()].1.name;
         for id in order {
             let slot = first.entry(
@@ -59,6 +62,11 @@ impl Catalog {
             let head = slot.or_insert(id).into_mut();
             next[id.index()] = Some(std::mem::replace(head, id)).filter(|&earlier| earlier != id);
         }
+        self.shadowed = self.next.iter().flatten().map(|id| id.index()).collect();
+    }
+
+    pub(super) fn is_shadowed(&self, id: EntryId) -> bool {
+        self.shadowed.contains(id.index())
     }
 
     /// The lower is found first.

@@ -145,24 +145,27 @@ impl Image {
 
     pub(super) fn find(&self, module: &[u8], path: &[u8]) -> Option<Resource> {
         let slot = |seed: u32| {
-            let name = [b"/", module, b"/", path].into_iter().flatten();
-            let hash =
-                name.fold(seed, |hash, &byte| hash.wrapping_mul(HASH_MULTIPLIER) ^ u32::from(byte));
-            ((hash & 0x7fff_ffff) as usize).checked_rem(self.table_length)
+            let mix = |hash: u32, part: &[u8]| {
+                part.iter()
+                    .fold(hash, |hash, &byte| hash.wrapping_mul(HASH_MULTIPLIER) ^ u32::from(byte))
+            };
+            (([b"/", module, b"/", path].into_iter().fold(seed, mix) & 0x7fff_ffff) as usize)
+                .checked_rem(self.table_length)
         };
         let slot = match self.word(&self.bytes, HEADER_BYTES + 4 * slot(HASH_MULTIPLIER)?)? as i32 {
             0 => return None,
             seed @ 1.. => slot(seed as u32)?,
             direct => !direct as usize,
         };
-        self.resource(slot).filter(|found| {
-            self.name(found).is_some_and(|name| (name.0, &*name.1) == (module, path))
-        })
+        let found = self
+            .resource(slot)
+            .filter(|found| self.string(found.0[Resource::MODULE]) == Some(module))?;
+        (self.name(&found)?.1 == path).then_some(found)
     }
 
     /// The modules that have a package, which is written with slashes.
     pub(super) fn modules_of(&self, package: &[u8]) -> Vec<&[u8]> {
-        let dotted: Vec<u8> =
+        let dotted: smallvec::SmallVec<[u8; 128]> =
             package.iter().map(|&byte| if byte == b'/' { b'.' } else { byte }).collect();
         let rows = self
             .find(b"packages", &dotted)

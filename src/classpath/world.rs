@@ -260,8 +260,11 @@ impl World {
     /// Whether the other classes in `scope` mean this entry when they use its name.
     pub(super) fn is_first(&self, id: EntryId, summary: &Summary, scope: Scope) -> bool {
         let before_platform = self.kind(id) != Kind::Application;
+        let is_listed_first =
+            || !self.catalog.is_shadowed(id) && self.listed_name(id) == summary.name();
         summary.in_platform == before_platform
-            && self.candidates(summary.name(), scope, before_platform).next() == Some(id)
+            && (is_listed_first()
+                || self.candidates(summary.name(), scope, before_platform).next() == Some(id))
     }
 
     /// Lists each class under the name in its bytes. Returns whether a look-up could now differ.

@@ -78,8 +78,9 @@ impl Pass<'_, '_, '_> {
     fn run(&mut self) -> Result<(), Stop> {
         let program = self.rules.body.program;
         let (mut upcoming, mut is_entered) = (self.table.get(0), true);
-        let has_handlers = !program.catches.is_empty();
-        for (at, op) in program.instructions() {
+        let (end, mut at) = (OpIndex::new(program.instructions().len()), OpIndex::ENTRY);
+        while at < end {
+            let op = &program[at];
             match upcoming {
                 Some(declared) if declared.at == at => {
                     if is_entered {
@@ -97,12 +98,14 @@ impl Pass<'_, '_, '_> {
                 }
                 _ => {}
             }
-            if !has_handlers {
-                self.step(op)?;
+            if program.catches.is_empty() {
+                let stretch =
+                    &program.ops[at.index()..upcoming.map_or(end, |declared| declared.at).index()];
+                at = OpIndex::new(at.index() + self.step(stretch)?);
             } else {
                 self.step_within_handlers(at, op)?;
             }
-            is_entered = op.falls_through();
+            (is_entered, at) = (program[at].falls_through(), at.next());
         }
         match program.ops.last().filter(|_| is_entered) {
             Some(end) => {
@@ -112,17 +115,18 @@ impl Pass<'_, '_, '_> {
         }
     }
 
+    /// Applies `ops` up to the first that may jump, and returns the position of the last one.
     #[inline(always)]
-    fn step(&mut self, op: &Op) -> Result<(), Stop> {
-        if let Err(fault) = self.rules.step(op, self.frame) {
+    fn step(&mut self, ops: &[Op]) -> Result<usize, Stop> {
+        let (last, is_applicable) = self.rules.run(ops, self.frame);
+        let op = &ops[last];
+        if !is_applicable && let Err(fault) = self.rules.step(op, self.frame) {
             return Err(Stop::refused(op.offset, Cause::Fault(fault, self.frame.clone())));
         }
-        if op.jumps() {
-            for &target in self.rules.body.program.targets(op) {
-                self.flow_to(target, op, Edge::Jump, None, false)?;
-            }
+        for &target in self.rules.body.program.targets(op) {
+            self.flow_to(target, op, Edge::Jump, None, false)?;
         }
-        Ok(())
+        Ok(last)
     }
 
     /// Handlers must take the locals from before a store, and those from both before and after a
@@ -137,7 +141,7 @@ impl Pass<'_, '_, '_> {
         if is_store || object.is_some() {
             self.check_handlers(at, op, constructs_this)?;
         }
-        self.step(op)?;
+        self.step(std::slice::from_ref(op))?;
         if !is_store {
             self.check_handlers(at, op, constructs_this)?;
         }

@@ -171,26 +171,27 @@ impl Decoder<'_, '_> {
     #[inline]
     fn instructions(&mut self, bytecode: &[u8]) -> Result<(), StaticFault> {
         let mut offset = Offset(0);
-        let ready = &*READY;
+        let (ready, max_locals) = (&*READY, self.program.max_locals);
         while let Some(&byte) = bytecode.get(offset.index()) {
-            match ready[usize::from(byte)] {
-                Some(Ready { op, locals }) if locals <= self.program.max_locals => {
-                    self.program.push(Op { offset, ..op });
-                    offset.0 += 1;
-                    continue;
+            let (op, next) = match (&ready[usize::from(byte)], &bytecode[offset.index()..]) {
+                (Some(Ready { op, locals }), _) if *locals <= max_locals => {
+                    (*op, Offset(offset.0 + 1))
                 }
-                _ => {}
-            }
-            let instruction = Instruction::at(bytecode, offset)
-                .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
-            let (opcode, first_target) = (instruction.opcode, self.program.jumps.len() as u16);
-            let rule = self.rule(&instruction, offset).unwrap_or_else(|constraint| {
-                self.broken(constraint, offset);
-                Rule::FallOff
-            });
-            let targets = (first_target, self.program.jumps.len() as u16);
-            self.program.push(Op { offset, targets, ..Op::new(opcode, rule) });
-            offset = instruction.next;
+                (_, &[_, high, low, ..])
+                    if (Opcode::GETSTATIC.0..=Opcode::INVOKESTATIC.0).contains(&byte) =>
+                {
+                    let rule = self.member(
+                        Opcode(byte),
+                        PoolIndex(u16::from_be_bytes([high, low])),
+                        [0, 0],
+                        offset,
+                    );
+                    (Op::new(Opcode(byte), self.or_broken(rule, offset)), Offset(offset.0 + 3))
+                }
+                _ => self.instruction(bytecode, offset)?,
+            };
+            self.program.push(Op { offset, ..op });
+            offset = next;
         }
         self.program.push(Op {
             offset,
@@ -200,6 +201,33 @@ impl Decoder<'_, '_> {
             rule: Rule::FallOff,
         });
         Ok(())
+    }
+
+    /// Any instruction, and the offset of the next. The two commonest kinds have short cuts.
+    #[inline(never)]
+    fn instruction(
+        &mut self,
+        bytecode: &[u8],
+        offset: Offset,
+    ) -> Result<(Op, Offset), StaticFault> {
+        let instruction = Instruction::at(bytecode, offset)
+            .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
+        let first_target = self.program.jumps.len() as u16;
+        let rule = self.rule(&instruction, offset);
+        let op = Op::new(instruction.opcode, self.or_broken(rule, offset));
+        Ok((
+            Op { targets: (first_target, self.program.jumps.len() as u16), ..op },
+            instruction.next,
+        ))
+    }
+
+    /// A broken instruction gets a rule that is never applicable.
+    #[inline(always)]
+    fn or_broken(&mut self, rule: Result<Rule, Constraint>, offset: Offset) -> Rule {
+        rule.unwrap_or_else(|constraint| {
+            self.broken(constraint, offset);
+            Rule::FallOff
+        })
     }
 
     #[inline(always)]
@@ -307,7 +335,7 @@ impl Decoder<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn member(
         &mut self,
         opcode: Opcode,
@@ -316,7 +344,11 @@ impl Decoder<'_, '_> {
         offset: Offset,
     ) -> Result<Rule, Constraint> {
         let rule = self.signatures.member(self.class, opcode, index, self.types)?;
-        let Rule::Operate(id) = rule else { return Ok(rule) };
+        let (Rule::Operate(id), false) =
+            (rule, matches!(opcode, Opcode::INVOKEVIRTUAL | Opcode::INVOKESTATIC))
+        else {
+            return Ok(rule);
+        };
         let signature = self.signatures.get(id);
         match (opcode, signature.receiver) {
             (Opcode::INVOKEINTERFACE, _) if usize::from(trailer[0]) != signature.slots() => {

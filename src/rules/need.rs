@@ -116,15 +116,27 @@ impl Rules<'_, '_> {
         found: Type,
         offset: Offset,
     ) -> Result<(), (Type, Mismatch)> {
+        if self.passes_at_a_glance(need, found) {
+            Ok(())
+        } else {
+            self.check_slowly(need, found, offset)
+        }
+    }
+
+    /// Whether a type meets a need in every dialect, with no class looked up.
+    #[inline(always)]
+    pub(super) fn passes_at_a_glance(&self, need: Need, found: Type) -> bool {
         match need {
-            Need::Is(target) if target == found || target == Type::OBJECT && found.is_object() => {
-                Ok(())
-            }
-            Need::Reference | Need::Storable if found.is_reference() => Ok(()),
-            Need::Receiver { owner, .. } if owner == found && found == self.body.class.this() => {
-                Ok(())
-            }
-            _ => self.check_slowly(need, found, offset),
+            Need::Is(target) => (target == found) | (target == Type::OBJECT) & found.is_object(),
+            _ => self.passes_otherwise(need, found),
+        }
+    }
+
+    #[inline(never)]
+    fn passes_otherwise(&self, need: Need, found: Type) -> bool {
+        match need {
+            Need::Receiver { owner, .. } => owner == found && found == self.body.class.this(),
+            _ => matches!(need, Need::Reference | Need::Storable) && found.is_reference(),
         }
     }
 

@@ -44,6 +44,8 @@ enum Resolved {
     Class(Type),
     /// A method descriptor: its parameters and its result.
     Descriptor(SignatureId),
+    /// A field descriptor.
+    Value(Type),
     /// A member, as the opcode that used it last.
     Member(Opcode, Rule),
 }
@@ -166,7 +168,11 @@ impl Signatures {
         }
         let (start, mut parameters) = (self.needs.len(), Parameters::of(pool.utf8(index)));
         for parameter in parameters.by_ref() {
-            self.needs.extend(types.of_descriptor(parameter).slots().map(Need::Is));
+            let value = types.of_descriptor(parameter);
+            self.needs.push(Need::Is(value));
+            if value.is_two_slots() {
+                self.needs.push(Need::Is(Type::HIGH));
+            }
         }
         let id = self.finish(None, start, types.of_descriptor(parameters.result()));
         self.resolved[index.index()] = Resolved::Descriptor(id);
@@ -174,7 +180,7 @@ impl Signatures {
     }
 
     /// The rule of a field instruction or an invocation.
-    #[inline]
+    #[inline(always)]
     pub(super) fn member(
         &mut self,
         class: Subject,
@@ -184,18 +190,28 @@ impl Signatures {
     ) -> Result<Rule, Constraint> {
         match self.resolved.get(index.index()) {
             Some(&Resolved::Member(known, rule)) if known == opcode => Ok(rule),
-            _ => {
-                check_member_kind(class, opcode, index)?;
-                let rule = match opcode.info().effect {
-                    Effect::Field => self.field(class, opcode, index, types),
-                    _ => self.invocation(class, opcode, index, types)?,
-                };
-                self.resolved[index.index()] = Resolved::Member(opcode, rule);
-                Ok(rule)
-            }
+            _ => self.resolve_member(class, opcode, index, types),
         }
     }
 
+    #[inline(never)]
+    fn resolve_member(
+        &mut self,
+        class: Subject,
+        opcode: Opcode,
+        index: PoolIndex,
+        types: &mut Types,
+    ) -> Result<Rule, Constraint> {
+        check_member_kind(class, opcode, index)?;
+        let rule = match opcode.info().effect {
+            Effect::Field => self.field(class, opcode, index, types),
+            _ => self.invocation(class, opcode, index, types)?,
+        };
+        self.resolved[index.index()] = Resolved::Member(opcode, rule);
+        Ok(rule)
+    }
+
+    #[inline]
     fn owner(&mut self, pool: &Pool, member: PoolIndex, types: &mut Types) -> Type {
         self.class(pool, pool.member(member).owner, types)
             .expect("the format check has seen the owner")
@@ -225,7 +241,12 @@ impl Signatures {
         types: &mut Types,
     ) -> Rule {
         let pool = &class.file.pool;
-        let value = types.of_descriptor(pool.utf8(pool.member(member).descriptor));
+        let descriptor = pool.member(member).descriptor;
+        let value = match self.resolved[descriptor.index()] {
+            Resolved::Value(value) => value,
+            _ => types.of_descriptor(pool.utf8(descriptor)),
+        };
+        self.resolved[descriptor.index()] = Resolved::Value(value);
         let receiver = matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD)
             .then(|| self.receiver(class, opcode, member, types));
         let start = self.needs.len();

@@ -12,27 +12,51 @@ const SLOTS_PER_UNIT: usize = 64;
 
 impl Rules<'_, '_> {
     /// Applies `op` to `frame`. Where it is not applicable, the frame is left as it was.
-    #[inline(always)]
     pub(crate) fn step(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
+        self.step_inline(op, frame)
+    }
+
+    #[inline(always)]
+    fn step_inline(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
         // Only a handler can be entered with too much on the stack.
         self.room(frame.height())?;
         match op.rule {
             Rule::Operate(id) => {
                 let signature = self.body.signatures.get(id);
                 let base = self.operands(op, &signature, frame)?;
-                self.replace(base, signature.result, frame)?;
+                self.replace(base, signature.result, frame)
             }
-            Rule::Push(value) => self.replace(frame.height(), Some(value), frame)?,
             Rule::Load(sort, register) if plain_kinds(sort).contains(frame.local(register)) => {
-                self.room(frame.height() + 1)?;
-                frame.push(frame.local(register));
+                self.room(frame.height() + 1).map(|()| frame.push(frame.local(register)))
             }
+            Rule::Push(value) => self.replace(frame.height(), Some(value), frame),
+            _ => self.step_rarer(op, frame),
+        }
+    }
+
+    /// Applies the first of `ops`, and the next for as long as the last was [plain](Op::is_plain).
+    /// Returns the position of the last one that it came to, and whether that was applicable.
+    #[inline(never)]
+    pub(crate) fn run(&mut self, ops: &[Op], frame: &mut Frame) -> (usize, bool) {
+        for (position, op) in ops.iter().enumerate() {
+            let is_applicable = self.step_inline(op, frame).is_ok();
+            if !is_applicable || !op.is_plain() {
+                return (position, is_applicable);
+            }
+        }
+        (ops.len() - 1, true)
+    }
+
+    /// The rest of [`Rules::step`], kept apart so that the loops around that stay small.
+    #[inline(never)]
+    fn step_rarer(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
+        match op.rule {
             Rule::Load(sort, register) => {
                 let value = self.local(op, register, Need::of(sort), frame)?;
                 if sort.slots() == 2 {
                     self.local(op, Register(register.0 + 1), Need::Is(Type::HIGH), frame)?;
                 }
-                self.replace(frame.height(), Some(value), frame)?;
+                self.replace(frame.height(), Some(value), frame)
             }
             Rule::Store(sort, register) => {
                 let base = match frame.stack().last() {
@@ -41,24 +65,25 @@ impl Rules<'_, '_> {
                 };
                 frame.store(register, frame.stack()[base], sort.slots() == 2);
                 frame.truncate(base);
+                Ok(())
             }
             Rule::Increment(register) => {
-                self.local(op, register, Need::Is(Type::INT), frame)?;
+                self.local(op, register, Need::Is(Type::INT), frame).map(|_| ())
             }
             Rule::Resume(register) => {
-                self.local(op, register, Need::ReturnAddress, frame)?;
+                self.local(op, register, Need::ReturnAddress, frame).map(|_| ())
             }
             Rule::Call(next) => {
-                self.replace(frame.height(), Some(Type::return_address(next)), frame)?
+                self.replace(frame.height(), Some(Type::return_address(next)), frame)
             }
-            Rule::Shuffle => self.shuffle(op, frame)?,
-            Rule::Component => self.component(op, frame)?,
-            Rule::New(_) => self.create(op, frame)?,
-            Rule::Construct(id) => self.construct(op, &self.body.signatures.get(id), frame)?,
-            Rule::Return(sort) => self.leave(op, sort, frame)?,
-            Rule::FallOff => return Err(Fault::FallsOff),
+            Rule::Shuffle => self.shuffle(op, frame),
+            Rule::Component => self.component(op, frame),
+            Rule::New(_) => self.create(op, frame),
+            Rule::Construct(id) => self.construct(op, &self.body.signatures.get(id), frame),
+            Rule::Return(sort) => self.leave(op, sort, frame),
+            Rule::FallOff => Err(Fault::FallsOff),
+            Rule::Operate(_) | Rule::Push(_) => unreachable!("`step` applies these"),
         }
-        Ok(())
     }
 
     #[inline(always)]
@@ -115,17 +140,32 @@ impl Rules<'_, '_> {
         }
     }
 
-    /// Checks the operands from the top, and returns the height beneath them.
+    /// Checks the operands, and returns the height beneath them.
     #[inline(always)]
     fn operands(&mut self, op: &Op, signature: &Signature, frame: &Frame) -> Result<usize, Fault> {
-        let mut base = frame.height();
-        for &need in signature.arguments.iter().rev() {
-            base = self.operand(op, need, base, signature.slots(), frame)?;
+        let mut stack = frame.stack().iter().rev();
+        let mut passes =
+            |need: Need| stack.next().is_some_and(|&found| self.passes_at_a_glance(need, found));
+        if signature.arguments.iter().rev().all(|&need| passes(need))
+            && signature.receiver.is_none_or(passes)
+        {
+            return Ok(stack.len());
         }
-        match signature.receiver {
-            Some(need) => self.operand(op, need, base, signature.slots(), frame),
-            None => Ok(base),
-        }
+        self.operands_in_full(op, signature.receiver, signature.arguments, frame)
+    }
+
+    #[inline(never)]
+    fn operands_in_full(
+        &mut self,
+        op: &Op,
+        receiver: Option<Need>,
+        arguments: &[Need],
+        frame: &Frame,
+    ) -> Result<usize, Fault> {
+        let slots = usize::from(receiver.is_some()) + arguments.len();
+        let mut from_the_top = arguments.iter().rev().chain(&receiver);
+        from_the_top
+            .try_fold(frame.height(), |above, &need| self.operand(op, need, above, slots, frame))
     }
 
     /// Checks one value of one or two slots, and returns the height beneath it.

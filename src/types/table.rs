@@ -62,9 +62,18 @@ impl<'w> Types<'w> {
         (0..dimensions).fold(element, |component, _| self.array_of(component))
     }
 
-    /// The type of a legal field descriptor.
+    /// The type of a legal field descriptor, or [`Type::TOP`] for `V`.
     #[inline]
     pub(crate) fn of_descriptor(&mut self, text: &[u8]) -> Type {
+        match text {
+            [b'L', name @ .., _] => Type::class(self.classes.intern(name)),
+            b"I" | b"Z" => Type::INT,
+            b"V" => Type::TOP,
+            _ => self.of_rarer_descriptor(text),
+        }
+    }
+
+    fn of_rarer_descriptor(&mut self, text: &[u8]) -> Type {
         let dimensions = descriptor::dimensions(text);
         let element = match &text[dimensions..] {
             [b'L', name @ .., _] => Type::class(self.classes.intern(name)),
