@@ -63,9 +63,11 @@ impl Marks {
     /// The marks of each of the first 16 bytes, of which only the first `left` count.
     #[inline(always)]
     fn of_window(window: &[u8; Self::LANES + 1], left: usize) -> i8x16 {
-        const POSITIONS: i8x16 = i8x16::new([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-        let from =
-            |start: usize| i8x16::new(std::array::from_fn(|lane| window[start + lane] as i8));
+        const POSITIONS: i8x16 =
+            i8x16::from_array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+        let from = |start: usize| {
+            i8x16::from_array(std::array::from_fn(|lane| window[start + lane] as i8))
+        };
         let (all, bytes, left) =
             (|byte: u8| i8x16::splat(byte as i8), from(0), i8x16::splat(left as i8));
         let slash_follows = from(1).simd_eq(all(b'/')) & left.simd_gt(POSITIONS + all(1));
