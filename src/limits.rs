@@ -8,6 +8,9 @@ pub(crate) const CLASS_BYTES: usize = 64 * MIB;
 /// Bytes in one archive that is compressed inside another. Stored archives are read in place.
 pub(crate) const NESTED_ARCHIVE_BYTES: usize = 512 * MIB;
 
+/// What an archive in another may inflate to, however well it is compressed.
+pub(crate) const NESTED_ARCHIVE_ALLOWANCE: u64 = 16 * MIB as u64;
+
 /// Levels of archives. A jar in a war in an ear has three.
 pub(crate) const ARCHIVE_DEPTH: usize = 3;
 

@@ -7,6 +7,7 @@
 mod archive;
 mod catalog;
 mod entry;
+mod file_names;
 mod hierarchy;
 mod image;
 pub(crate) mod index;

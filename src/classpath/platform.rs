@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::catalog::Catalog;
 use super::entry::{Blob, InputError, Location, Unpacker};
+use super::file_names::platform_files;
 use super::image::Image;
 use super::index::Index;
-use super::source::{Input, Purpose, Source, platform_files};
+use super::source::{Input, Purpose, Source};
 use super::summary::{Summary, package_of};
 use crate::classfile::{self, ClassFile, OBJECT};
 

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::entry::{self, InputError};
-use super::source::files_in;
+use super::file_names::files_in;
 use crate::{limits, text_file};
 
 /// The files and folders of a class path, with `lib/*` and `@argfile` expanded.

@@ -1,21 +1,21 @@
 //! Opening one input: telling its kind by its contents, and listing its classes.
 
+mod packaging;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::archive::{self, Member};
+use self::packaging::{JMOD_MAGIC, take};
 use super::entry::{self, Blob, Entry, InputError, Location, Unpacker};
+use super::file_names::{
+    MODULE_INFO, file_name, is_archive, is_class, is_litter, is_model, last_part, name_at,
+    platform_files,
+};
 use super::image::{self, Image};
 use crate::classfile::{self, MAGIC, OBJECT};
 use crate::{assembler, limits, text};
-
-const JMOD_MAGIC: &[u8] = b"JM\x01\0";
-const MANIFEST: &str = "META-INF/MANIFEST.MF";
-const MODULE_INFO: &str = "module-info.class";
-const CLASS_ROOTS: [&str; 2] = ["WEB-INF/classes/", "BOOT-INF/classes/"];
-const LIBRARY_ROOTS: [&str; 3] = ["WEB-INF/lib/", "WEB-INF/lib-provided/", "BOOT-INF/lib/"];
 
 /// Something to verify, or to find classes in.
 #[derive(Clone, Debug)]
@@ -59,72 +59,6 @@ struct Lister {
     purpose: Purpose,
     /// Grows with each archive and misplaced file, so that earlier ones are found first.
     next_rank: u32,
-}
-
-/// The files that hold the classes of the JDK at `home`, if it is one.
-pub(super) fn platform_files(home: &Path) -> Option<Vec<PathBuf>> {
-    [home.into(), home.join("jre"), home.join("Contents/Home")].iter().find_map(|home: &PathBuf| {
-        let (lib, jmods) = (home.join("lib"), home.join("jmods"));
-        if lib.join("modules").is_file() {
-            Some(vec![lib.join("modules")])
-        } else if jmods.join("java.base.jmod").is_file() {
-            Some(files_in(&jmods, "jmod"))
-        } else {
-            lib.join("rt.jar")
-                .is_file()
-                .then(|| [files_in(&lib, "jar"), files_in(&lib.join("ext"), "jar")].concat())
-        }
-    })
-}
-
-/// The files directly in `folder` that have an extension, sorted.
-pub(super) fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut paths: Vec<_> = paths
-        .filter(|path| {
-            has_extension(&file_name(path), &[extension]) && !is_litter(&file_name(path))
-        })
-        .collect();
-    paths.sort();
-    paths
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
-}
-
-fn has_extension(path: &str, extensions: &[&str]) -> bool {
-    path.rsplit_once('.').is_some_and(|(_, found)| {
-        extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted))
-    })
-}
-
-fn is_archive(path: &str) -> bool {
-    has_extension(path, &["jar", "war", "ear", "jmod"])
-}
-
-fn is_model(path: &str) -> bool {
-    has_extension(path, &["yaml", "yml"])
-}
-
-fn last_part(path: &str) -> &str {
-    path.rsplit_once('/').map_or(path, |(_, last)| last)
-}
-
-/// What macOS leaves in archives and on shared disks.
-fn is_litter(path: &str) -> bool {
-    last_part(path).starts_with("._")
-        || path.starts_with("__MACOSX/")
-        || path.contains("/__MACOSX/")
-}
-
-fn is_class(path: &str) -> bool {
-    path.ends_with(".class") && last_part(path) != MODULE_INFO && !is_litter(path)
-}
-
-/// The class name that a path suggests.
-fn name_at(path: &str) -> Box<[u8]> {
-    text::encode(path.strip_suffix(".class").unwrap_or(path)).into()
 }
 
 impl Source {
@@ -338,134 +272,4 @@ impl Lister {
         self.source.entries[start..].sort_by(|a, b| a.path.cmp(&b.path));
         listed
     }
-
-    fn archive(
-        &mut self,
-        bytes: Blob,
-        name: &str,
-        prefix: &str,
-        depth: usize,
-        allowance: &mut u64,
-    ) -> Result<(), String> {
-        let is_jmod = bytes.starts_with(JMOD_MAGIC);
-        if is_jmod && self.source.kind == Kind::Application {
-            self.source.kind = Kind::Module;
-        }
-        let is_ear = has_extension(name, &["ear"]);
-        let (mut classes, mut libraries, mut manifest) = (Vec::new(), Vec::new(), None);
-        let wanted = |path: &[u8]| {
-            [&b".class"[..], b"ar", b"AR", b".MF"].iter().any(|end| path.ends_with(end))
-        };
-        let listed = archive::list(bytes, wanted, |path, member| {
-            if is_class(path) {
-                classes.push((
-                    Arc::<str>::from(if prefix.is_empty() {
-                        path.into()
-                    } else {
-                        [prefix, path].concat()
-                    }),
-                    member,
-                ));
-            } else if path == MANIFEST {
-                manifest = Some(member);
-            } else if is_jmod && last_part(path) == MODULE_INFO {
-                self.source.module_info = Some(Location::Archive(member));
-            } else if is_archive(path)
-                && !is_litter(path)
-                && (is_ear || LIBRARY_ROOTS.iter().any(|root| path.starts_with(root)))
-            {
-                libraries.push((path.to_owned(), member));
-            }
-        });
-        // A class above its own limit is refused alone, and never inflated.
-        let sizes = classes
-            .iter()
-            .map(|(_, member)| member.size())
-            .filter(|&size| size <= limits::CLASS_BYTES as u64);
-        take(allowance, sizes.sum())?;
-        self.archived_classes(classes, prefix.len(), is_jmod, manifest);
-        for (path, member) in libraries {
-            let prefix = format!("{prefix}{path}!/");
-            let outcome = self.library(&member, &path, &prefix, depth + 1, allowance);
-            self.note(&prefix, outcome);
-        }
-        listed
-    }
-
-    fn library(
-        &mut self,
-        member: &Member,
-        name: &str,
-        prefix: &str,
-        depth: usize,
-        allowance: &mut u64,
-    ) -> Result<(), String> {
-        if depth > limits::ARCHIVE_DEPTH {
-            return Err(format!("archives are nested more than {} deep", limits::ARCHIVE_DEPTH));
-        }
-        if member.size() > member.packed_size() {
-            entry::check_size(
-                member.size(),
-                limits::NESTED_ARCHIVE_BYTES,
-                "a compressed archive within another",
-            )?;
-            take(
-                &mut (limits::INFLATION_RATIO * member.packed_size()).max(1 << 24),
-                member.size(),
-            )?;
-        }
-        take(allowance, member.size())?;
-        self.archive(member.unpack()?, name, prefix, depth, allowance)
-    }
-
-    fn archived_classes(
-        &mut self,
-        classes: Vec<(Arc<str>, Member)>,
-        prefix_length: usize,
-        is_jmod: bool,
-        manifest: Option<Member>,
-    ) {
-        const RELEASES: u32 = 256;
-        let multi_release = std::cell::LazyCell::new(|| manifest.is_some_and(is_multi_release));
-        let base_rank = self.next_rank.saturating_add(RELEASES);
-        self.next_rank = base_rank.saturating_add(2);
-        self.source.entries.reserve(classes.len());
-        for (path, member) in classes {
-            let inner = &path[prefix_length..];
-            let roots: &[&str] = if is_jmod { &["classes/"] } else { &CLASS_ROOTS };
-            let inner = roots.iter().find_map(|root| inner.strip_prefix(root)).unwrap_or(inner);
-            let versioned =
-                inner.strip_prefix("META-INF/versions/").and_then(|rest| rest.split_once('/'));
-            let (release, inner) = versioned
-                .and_then(|(n, rest)| Some((n.parse::<u8>().ok()?, rest)))
-                .unwrap_or((0, inner));
-            let rank = match release {
-                0 => base_rank,
-                _ if u16::from(release) <= self.purpose.release && *multi_release => {
-                    base_rank - u32::from(release)
-                }
-                _ => base_rank.saturating_add(1),
-            };
-            let (name, location) = (name_at(inner), Location::Archive(member));
-            self.source.entries.push(Entry { path, name, location, rank, release: release.into() });
-        }
-    }
-}
-
-fn take(allowance: &mut u64, size: u64) -> Result<(), String> {
-    *allowance = allowance.checked_sub(size).ok_or_else(|| {
-        format!(
-            "would inflate to more than {} times its size, and is refused as a zip bomb",
-            limits::INFLATION_RATIO
-        )
-    })?;
-    Ok(())
-}
-
-fn is_multi_release(manifest: Member) -> bool {
-    let (location, mut unpacker) = (Location::Archive(manifest), Unpacker::default());
-    let text = String::from_utf8_lossy(location.read(&mut unpacker).unwrap_or_default());
-    text.lines()
-        .take_while(|line| !line.is_empty())
-        .any(|line| line.trim_end().eq_ignore_ascii_case("Multi-Release: true"))
 }
