@@ -65,7 +65,7 @@ impl<S: Clone + Eq + Hash> Graph<S> {
 
     /// The number of every state, in rising order.
     pub fn ids(&self) -> impl Iterator<Item = StateId> + use<S> {
-        (0..self.states().len()).map(StateId::new)
+        self.store.ids()
     }
 
     /// The initial states.

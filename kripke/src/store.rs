@@ -59,6 +59,11 @@ impl<S: Eq + Hash> StateStore<S> {
         }
     }
 
+    /// The number of every state, in rising order.
+    pub fn ids(&self) -> impl Iterator<Item = StateId> + use<S> {
+        (0..self.states.len()).map(StateId::new)
+    }
+
     /// Every state, in the order of arrival.
     pub fn states(&self) -> &[S] {
         &self.states

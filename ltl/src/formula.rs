@@ -58,6 +58,39 @@ impl<A> Formula<A> {
         Self::Always(Box::new(self))
     }
 
+    /// Its direct subformulas, from the left.
+    pub fn operands(&self) -> impl DoubleEndedIterator<Item = &Self> {
+        let operands = match self {
+            Self::Constant(_) | Self::Atom(_) => [None, None],
+            Self::Not(f) | Self::Next(f) | Self::Eventually(f) | Self::Always(f) => [Some(f), None],
+            Self::And(f, g)
+            | Self::Or(f, g)
+            | Self::Implies(f, g)
+            | Self::Iff(f, g)
+            | Self::Until(f, g)
+            | Self::Release(f, g)
+            | Self::WeakUntil(f, g) => [Some(f), Some(g)],
+        };
+        operands.into_iter().flatten().map(|operand| &**operand)
+    }
+
+    /// Each occurrence of an atom, from the left.
+    pub fn atoms(&self) -> impl Iterator<Item = &A> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Self::Atom(atom) => return Some(atom),
+                    other => pending.extend(other.operands().rev()),
+                }
+            }
+        })
+    }
+
+    pub(crate) fn is_deeper_than(&self, depth: usize) -> bool {
+        self.operands().any(|operand| depth == 0 || operand.is_deeper_than(depth - 1))
+    }
+
     /// Whether the formula has no temporal operator, and so speaks of one state.
     pub(crate) fn is_propositional(&self) -> bool {
         match self {

@@ -44,7 +44,8 @@ impl<'f, A> Invariant<'f, A> {
     }
 }
 
-fn evaluate<A, K: Labelled<A>>(
+/// The value in `state` of a formula without temporal operators.
+pub(crate) fn evaluate<A, K: Labelled<A>>(
     formula: &Formula<A>,
     model: &mut K,
     state: &K::State,
@@ -58,7 +59,7 @@ fn evaluate<A, K: Labelled<A>>(
         Formula::Or(f, g) => value(f)? || value(g)?,
         Formula::Implies(f, g) => !value(f)? || value(g)?,
         Formula::Iff(f, g) => value(f)? == value(g)?,
-        _ => unreachable!("an invariant's condition has no temporal operator"),
+        _ => unreachable!("a condition has no temporal operator"),
     })
 }
 

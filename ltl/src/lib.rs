@@ -1,7 +1,9 @@
 //! Linear temporal logic over the Kripke structures of [`bcmc_kripke`].
 //!
 //! A [`Formula`] is generic over its atoms. An [`Invariant`], `G p` with no temporal operator in
-//! `p`, needs no automaton: any reachability search decides it.
+//! `p`, needs no automaton: any reachability search decides it. For any other formula, an
+//! [`Automaton`] accepts the runs that break it, and a search of its product with the system finds
+//! a short [`Lasso`].
 //!
 //! # Example
 //!
@@ -9,7 +11,7 @@
 //!
 //! ```
 //! use bcmc_kripke::{BreadthFirst, Kripke, Labelled};
-//! use bcmc_ltl::{Formula, Invariant};
+//! use bcmc_ltl::{Automaton, Formula, Invariant};
 //! use std::convert::Infallible;
 //!
 //! struct Crossing;
@@ -38,10 +40,30 @@
 //! let safe = (!Formula::Atom("north").and(Formula::Atom("east"))).always();
 //! let invariant = Invariant::recognise(&safe).unwrap();
 //! assert_eq!(invariant.violation(&mut Crossing, &mut BreadthFirst::new()), Ok(None));
+//!
+//! // The light for the north does not stay green.
+//! let stays = Formula::Atom("north").always().eventually();
+//! let Ok(lasso) = Automaton::refuting(&stays).unwrap().accepted_run(&mut Crossing);
+//! assert_eq!(lasso.unwrap().cycle, [0, 1, 2, 3]);
 //! ```
 
+mod automaton;
 mod formula;
 mod invariant;
+mod lasso;
+mod limits;
+mod normal;
+mod parse;
+mod product;
+mod tableau;
+mod tokens;
 
+#[cfg(test)]
+mod tests;
+
+pub use automaton::{Automaton, AutomatonState, Edge};
 pub use formula::Formula;
 pub use invariant::Invariant;
+pub use lasso::Lasso;
+pub use limits::TooLarge;
+pub use tokens::{SyntaxError, Token, Tokens};
