@@ -25,7 +25,12 @@ mod rule_id;
 mod text;
 mod text_file;
 
+mod table;
+
+mod property;
 mod yaml;
+
+mod plain;
 
 mod classfile;
 
@@ -44,6 +49,9 @@ mod witness;
 mod jvm;
 
 mod verify;
+
+mod check;
+mod export;
 
 mod report;
 

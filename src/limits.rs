@@ -39,3 +39,17 @@ pub(crate) const BUDGET: u64 = 200_000_000;
 
 /// Stack and local slots that the traces of one class may list in full.
 pub(crate) const TRACE_SLOTS: usize = 4_000_000;
+
+/// States in an explicit export, and the stack and local slots that they list in all.
+pub(crate) const EXPORT_STATES: usize = 200_000;
+pub(crate) const EXPORT_SLOTS: usize = 20_000_000;
+
+/// Stack slots and locals in a model for SPIN or NuSMV. One step of SPIN has 2,047 statements at most.
+pub(crate) const EXPORT_VARIABLES: usize = 1_000;
+
+/// Terms in the moves of such a model, and characters in its formula.
+pub(crate) const EXPORT_TERMS: usize = 2_000_000;
+
+/// Boxes in an SVG picture, and the layers that its edges cross in all.
+pub(crate) const PICTURE_BOXES: usize = 5_000;
+pub(crate) const PICTURE_BENDS: usize = 200_000;

@@ -1,5 +1,8 @@
 //! Metering of work, so that no method can take unbounded time or memory.
 
+/// What a search pays for each state that it stores.
+pub(crate) const BYTES_PER_STORED_STATE: usize = 64;
+
 /// The budget is spent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct OutOfBudget;

@@ -85,6 +85,10 @@ rule_ids! {
     NotExported = "not-exported",
     RefusedDependency = "refused-dependency",
 
+        // A formula of the user's.
+    Property = "property",
+    Vacuous = "vacuous",
+
     // What could not be decided, and notes.
     MissingClass = "missing-class",
     Limit = "limit",

@@ -59,6 +59,11 @@ impl<S: Eq + Hash> StateStore<S> {
         }
     }
 
+    /// The number of `state`, if it is there.
+    pub fn find(&self, state: &S) -> Option<StateId> {
+        self.ids.find(self.hasher.hash_one(state), |id| self.states[id.index()] == *state).copied()
+    }
+
     /// The number of every state, in rising order.
     pub fn ids(&self) -> impl Iterator<Item = StateId> + use<S> {
         (0..self.states.len()).map(StateId::new)

@@ -66,7 +66,7 @@ impl<A: Clone + Eq + Hash> Automaton<A> {
             ways.iter().flatten().flat_map(|(way, _)| &way.put_off).copied().collect();
 
         let (mut levelled, mut states) = (StateStore::new(), Vec::new());
-        levelled.insert((first, untils.len()));
+        levelled.insert((first, 0));
         while let Some(&(set, level)) = levelled.states().get(states.len()) {
             let is_accepting = level == untils.len();
             let start = if is_accepting { 0 } else { level };

@@ -175,10 +175,10 @@ fn a_syntax_error_points_at_its_column() {
 fn simplification_keeps_automata_small() {
     for (text, states) in [("G G G a", 2), ("F G F a", 2), ("G a || !G a", 1), ("F G a", 2)] {
         let automaton = Automaton::refuting(&parse(text).unwrap()).unwrap();
-        assert!(automaton.states().len() <= states + 1, "{text}: {automaton:?}");
+        assert_eq!(automaton.states().len(), states, "{text}");
     }
     let wide = format!("G ({})", vec!["(a && b)"; 20_000].join(" || "));
-    assert_eq!(Automaton::refuting(&parse(&wide).unwrap()).unwrap().states().len(), 3);
+    assert_eq!(Automaton::refuting(&parse(&wide).unwrap()).unwrap().states().len(), 2);
 }
 
 #[test]

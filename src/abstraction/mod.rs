@@ -12,16 +12,22 @@
 //! The reduced search only says whether there is a fault. The path to it comes from a second,
 //! breadth-first search, and is replayed on the exact structure before anyone sees it.
 
+mod atom;
 mod counterexample;
+mod explicit;
 mod folding;
 mod liveness;
 mod origin;
 mod search;
 mod structure;
+mod temporal;
 mod trace;
 
+pub(crate) use atom::{Atom, Ending, Kind};
 pub(crate) use counterexample::{Arrival, StateCount};
+pub(crate) use explicit::{Explicit, ExplicitState, Unlisted};
 pub(crate) use origin::Origin;
 pub(crate) use search::{Checker, Outcome, Reduce, Uneven};
 pub(crate) use structure::{Reduction, Stride};
+pub(crate) use temporal::Run;
 pub(crate) use trace::{Flow, TraceStep, Tracer};

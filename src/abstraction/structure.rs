@@ -4,10 +4,10 @@ use bcmc_kripke::{Kripke, Labelled};
 
 use super::folding::Memo;
 use super::liveness::Liveness;
-use crate::classfile::opcodes::Opcode;
+use crate::classfile::Register;
 use crate::last::Last;
-use crate::meter::OutOfBudget;
-use crate::rules::{Fault, HandlerWatch, Op, OpIndex, Rule, Rules};
+use crate::meter::{BYTES_PER_STORED_STATE, OutOfBudget};
+use crate::rules::{Exit, Fault, HandlerWatch, Op, OpIndex, Rule, Rules};
 use crate::types::{Frame, RowId, Rows, RowsBuffers, Type};
 
 /// How far one transition goes.
@@ -47,7 +47,7 @@ pub(crate) enum Status {
     Running,
     /// A run has stopped here, because the instruction is not applicable.
     Stuck,
-    /// The exception of an `athrow` has passed its handlers by, and left the method.
+    /// A return or an `athrow` has passed its handlers by, and left the method.
     Escaped,
 }
 
@@ -70,6 +70,7 @@ pub(crate) struct Buffers {
     rows: RowsBuffers,
     liveness: Liveness,
     memo: Memo,
+    kept: Vec<usize>,
 }
 
 pub(crate) struct Structure<'a, 'w> {
@@ -77,6 +78,8 @@ pub(crate) struct Structure<'a, 'w> {
     pub(crate) rows: Rows<'a>,
     pub(super) reduction: Reduction,
     liveness: &'a Liveness,
+    /// The columns that are never erased, because a formula asks about them.
+    kept: &'a mut Vec<usize>,
     pub(super) memo: &'a mut Memo,
     /// How many instructions have been applied.
     pub(crate) steps: u64,
@@ -94,15 +97,22 @@ impl<'a, 'w> Structure<'a, 'w> {
             buffers.liveness.solve(program);
         }
         buffers.memo.clear();
+        buffers.kept.clear();
         let rows = Rows::new(&mut buffers.rows, program.columns());
         Self {
             rules,
             rows,
             reduction,
             liveness: &buffers.liveness,
+            kept: &mut buffers.kept,
             memo: &mut buffers.memo,
             steps: 0,
         }
+    }
+
+    pub(super) fn keep(&mut self, registers: impl Iterator<Item = Register>) {
+        let program = self.rules.body.program;
+        self.kept.extend(registers.map(|register| program.column(register)));
     }
 
     /// Makes a state the current frame.
@@ -131,9 +141,13 @@ impl<'a, 'w> Structure<'a, 'w> {
         let usable = |slot| if Some(slot) == unusable { Type::TOP } else { slot };
         if self.reduction.erase && self.rules.body.program[at].is_join() {
             let live = self.liveness.at(at);
-            self.rows.save_locals_as(
-                |column, slot| if live.contains(column) { usable(slot) } else { Type::TOP },
-            )
+            self.rows.save_locals_as(|column, slot| {
+                if live.contains(column) || self.kept.contains(&column) {
+                    usable(slot)
+                } else {
+                    Type::TOP
+                }
+            })
         } else if unusable.is_some() {
             self.rows.save_locals_as(|_, slot| usable(slot))
         } else {
@@ -246,14 +260,11 @@ impl<'a, 'w> Structure<'a, 'w> {
     /// would lie on no infinite path, and `G applicable` would hold for want of paths.
     #[inline]
     fn leave(&mut self, state: &State, at: OpIndex, is_only_way: bool, out: &mut Vec<State>) {
-        let is_throw = self.rules.body.program[at].opcode == Opcode::ATHROW;
-        match self.reduction.stride {
-            _ if is_only_way => out.push(*state),
-            Stride::Run => {}
-            Stride::Instruction if !is_throw => out.push(*state),
-            Stride::Instruction
-                if self.rules.catches(at).any(|catch| catch.exception == Type::THROWABLE) => {}
-            Stride::Instruction => out.push(State { status: Status::Escaped, ..*state }),
+        if is_only_way {
+            out.push(*state);
+        } else if self.reduction.stride == Stride::Instruction && self.rules.exit(at) != Exit::Never
+        {
+            out.push(State { status: Status::Escaped, ..*state });
         }
     }
 }
@@ -277,7 +288,6 @@ impl Kripke for Structure<'_, '_> {
 
     #[inline]
     fn on_store(&mut self) -> Result<(), OutOfBudget> {
-        const BYTES_PER_STORED_STATE: usize = 64;
         self.settle(BYTES_PER_STORED_STATE)
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use ahash::AHashMap;
 
 use super::counterexample::Visit;
-use super::structure::Structure;
+use super::structure::{State, Structure};
 use crate::classfile::{Offset, Register};
 use crate::limits;
+use crate::rules::Program;
 use crate::types::{Type, Types};
 
 /// How a step is left, where that is not for the next instruction.
@@ -55,7 +56,7 @@ pub(crate) struct Tracer {
 
 impl Default for Tracer {
     fn default() -> Self {
-        Self { allowance: limits::TRACE_SLOTS, names: None }
+        Self::with_allowance(limits::TRACE_SLOTS)
     }
 }
 
@@ -67,7 +68,44 @@ const FEWEST_STEPS: usize = 40;
 /// Names are shared in memory, but each is written out wherever it occurs.
 const BYTES_PER_SLOT: usize = 64;
 
+/// How many registers a frame lists.
+fn local_count(program: &Program) -> usize {
+    let named = |named: &[Register]| named.last().map_or(0, |last| last.index() + 1);
+    program.columns().map_or(program.column_count(), named)
+}
+
+type Names = Vec<Arc<str>>;
+
 impl Tracer {
+    pub(super) fn with_allowance(allowance: usize) -> Self {
+        Self { allowance, names: None }
+    }
+
+    /// The top of the stack and the first locals, at most `width` of each.
+    fn frame(&mut self, structure: &Structure, state: &State, width: usize) -> (Names, Names) {
+        let (rows, types) = (&structure.rows, &*structure.rules.types);
+        let mut stack: Names =
+            rows.downwards(state.stack).take(width).map(|slot| self.name(slot, types)).collect();
+        stack.reverse();
+        let registers =
+            (0..=u16::MAX).map(Register).take(local_count(structure.rules.body.program).min(width));
+        (
+            stack,
+            registers
+                .map(|register| self.name(rows.local(state.locals, register), types))
+                .collect(),
+        )
+    }
+
+    /// The stack and the locals, unless the allowance is spent.
+    pub(super) fn whole_frame(
+        &mut self,
+        structure: &Structure,
+        state: &State,
+    ) -> Option<(Names, Names)> {
+        (self.allowance > 0).then(|| self.frame(structure, state, usize::MAX))
+    }
+
     fn name(&mut self, of: Type, types: &Types) -> Arc<str> {
         let name =
             self.names.get_or_insert_default().entry(of).or_insert_with(|| types.name(of).into());
@@ -81,10 +119,8 @@ impl Tracer {
         visits: &[Visit],
         origin: Option<usize>,
     ) -> Vec<TraceStep> {
-        let (body, rows, types) = (structure.rules.body, &structure.rows, &*structure.rules.types);
-        let locals = body.program.columns().map_or(body.program.column_count(), |named| {
-            named.last().map_or(0, |last| last.index() + 1)
-        });
+        let (body, rows) = (structure.rules.body, &structure.rows);
+        let locals = local_count(body.program);
         let full_cost: usize =
             visits.iter().map(|visit| STEP_COST + locals + rows.height(visit.state.stack)).sum();
         // A quarter at most, so that the class's other faults have their traces too.
@@ -101,15 +137,10 @@ impl Tracer {
         {
             let (state, offset) = (&visit.state, body.program[visit.state.at].offset);
             let width = if self.allowance == 0 { width.min(CLIPPED_WIDTH) } else { width };
-            let mut stack: Vec<_> = rows
-                .downwards(state.stack)
-                .take(width)
-                .map(|slot| self.name(slot, types))
-                .collect();
-            stack.reverse();
-            let registers = (0..=u16::MAX).map(Register).take(locals.min(width));
+            let (stack, registers) = self.frame(structure, state, width);
             let flow = visits.get(position + 1).and_then(|next| match next.caught {
                 true => Some(Flow::Throws),
+                false if next.state.at == state.at && !body.program[state.at].jumps() => None,
                 false => (next.state.at.index() != state.at.index() + 1).then_some(Flow::Jumps),
             });
             self.allowance = self.allowance.saturating_sub(STEP_COST);
@@ -118,9 +149,7 @@ impl Tracer {
                 instruction: body.instruction(offset),
                 stack_omitted: rows.height(state.stack) - stack.len(),
                 stack,
-                locals: registers
-                    .map(|register| self.name(rows.local(state.locals, register), types))
-                    .collect(),
+                locals: registers,
                 locals_omitted: locals.saturating_sub(width),
                 line: lines.at(offset),
                 flow,

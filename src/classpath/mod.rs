@@ -26,6 +26,6 @@ pub(crate) use loading::{Breach, LoadFailure};
 pub(crate) use names::ClassName;
 pub(crate) use platform::Platform;
 pub(crate) use search_path::expand_class_path;
-pub(crate) use source::Input;
+pub(crate) use source::{Input, plain_structure};
 pub(crate) use summary::{Seal, Summary};
 pub(crate) use world::{Scope, World};

@@ -105,6 +105,10 @@ pub(super) fn select(world: &World, method: &str) -> Result<Vec<Selection>, Fail
     })
 }
 
+pub(super) fn without_code(method: &str) -> Failure {
+    Failure::of(format_args!("`{method}` is abstract or native, and has no code"))
+}
+
 /// Tells of the files that could not be read.
 pub(super) fn tell_unread(report: &Report) {
     for (kind, errors) in [("warning", &report.warnings), ("error", &report.errors)] {

@@ -1,7 +1,9 @@
 //! The command line. `docs/commands.md` is its manual.
 
 mod assemble;
+mod check;
 mod common;
+mod export;
 mod index;
 mod types;
 mod verify;
@@ -36,6 +38,10 @@ enum Command {
     Verify(verify::Arguments),
     /// List a method, with the witness beside each instruction
     Types(types::Arguments),
+    /// Check a formula of temporal logic on methods, or on a plain Kripke structure
+    Check(check::Arguments),
+    /// Write a method as a model for SPIN or NuSMV, as a list of states, or as a picture
+    Export(export::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
     /// Write the platform index that is built into bcmc, from the JDK named by --jdk
@@ -69,6 +75,8 @@ pub(crate) fn main() -> ExitCode {
     let outcome = environment.start_threads().and_then(|()| match command {
         Command::Verify(arguments) => verify::run(&arguments, &environment),
         Command::Types(arguments) => types::run(&arguments, &environment),
+        Command::Check(arguments) => check::run(&arguments, &environment),
+        Command::Export(arguments) => export::run(&arguments, &environment),
         Command::Assemble(arguments) => assemble::run(&arguments),
         Command::Index(arguments) => index::run(&arguments, &environment),
     });

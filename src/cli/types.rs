@@ -35,10 +35,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
             .map(|()| report.status());
     }
     match verify::typing(&mut world, &options, selection) {
-        None => Err(Failure::of(format_args!(
-            "`{}` is abstract or native, and has no code",
-            arguments.method
-        ))),
+        None => Err(common::without_code(&arguments.method)),
         Some(Ok(typing)) => common::print(arguments.format, |out| match arguments.format {
             Format::Text => report::write_typing(out, &typing),
             Format::Json => report::write_json(out, &typing),

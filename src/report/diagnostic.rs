@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::table;
 use super::trace::{Detail, TraceView};
 use crate::abstraction::StateCount;
 use crate::rule_id::RuleId;
+use crate::table;
 use crate::text::printable;
 use crate::verify::{ClassReport, Finding, FrameText, Severity};
 
@@ -30,6 +30,10 @@ pub(super) fn write_heading(
     writeln!(out, "{style}{word}[{rule}]{style:#}{BOLD}: {}{BOLD:#}", printable(message))
 }
 
+pub(super) fn write_place(out: &mut impl Write, place: &str) -> io::Result<()> {
+    writeln!(out, "  {MARGIN}-->{MARGIN:#} {}", printable(place))
+}
+
 pub(super) fn write_lines(out: &mut impl Write, lines: &[String]) -> io::Result<()> {
     lines.iter().try_for_each(|line| writeln!(out, "   {MARGIN}|{MARGIN:#}  {line}"))
 }
@@ -45,7 +49,7 @@ pub(super) fn write(
     detail: Detail,
 ) -> io::Result<()> {
     write_heading(out, finding.severity, finding.rule, &finding.message)?;
-    writeln!(out, "  {MARGIN}-->{MARGIN:#} {}", printable(&place(class, finding)))?;
+    write_place(out, &place(class, finding))?;
 
     let is_join = !finding.other_trace.is_empty();
     let origin = finding.origin.as_ref().map(|origin| &*origin.message);
@@ -57,7 +61,8 @@ pub(super) fn write(
     {
         write_lines(
             out,
-            &TraceView { steps, detail, local: finding.local, origin, ending }.lines(),
+            &TraceView { steps, detail, local: finding.local, origin, ending, landmark: None }
+                .lines(),
         )?;
     }
     if let Some(frames) = &finding.frames {
@@ -99,14 +104,14 @@ pub(super) fn write(
 }
 
 /// The file that a class is in, as a path that a user can follow.
-pub(super) fn file_of(class: &ClassReport) -> String {
-    let (input, entry) = (std::path::Path::new(&*class.input), &class.entry);
-    if input.is_dir() {
-        format!("{}/{entry}", class.input.trim_end_matches('/'))
-    } else if input.file_name().is_some_and(|name| *name == **entry) {
-        class.input.to_string()
+pub(super) fn file_of(input: &str, entry: &str) -> String {
+    let path = std::path::Path::new(input);
+    if path.is_dir() {
+        format!("{}/{entry}", input.trim_end_matches('/'))
+    } else if path.file_name().is_some_and(|name| name == entry) {
+        input.into()
     } else {
-        format!("{}!/{entry}", class.input)
+        format!("{input}!/{entry}")
     }
 }
 
@@ -121,7 +126,7 @@ fn place(class: &ClassReport, finding: &Finding) -> String {
         .filter(|_| finding.trace.is_empty())
         .map(|offset| format!("offset {offset}"));
     let parts = [
-        Some(file_of(class)),
+        Some(file_of(&class.input, &class.entry)),
         finding.method.clone(),
         offset,
         finding.byte.map(|byte| format!("byte {byte}")),

@@ -5,13 +5,14 @@
 
 mod diagnostic;
 mod missing;
+mod property;
 mod stats;
-mod table;
 mod trace;
 mod typing;
 
 use std::io::{self, Write};
 
+pub(crate) use property::{write_methods, write_structure};
 pub(crate) use stats::write_stats;
 pub(crate) use trace::Detail;
 pub(crate) use typing::write_typing;

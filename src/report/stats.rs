@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::table;
+use crate::table;
 use crate::text::grouped;
 use crate::verify::{Phase, Report};
 

@@ -1,7 +1,7 @@
 //! A path as a table.
 
-use super::table;
 use crate::abstraction::{Flow, TraceStep};
+use crate::table;
 use crate::text::count;
 
 /// How much of a path is shown.
@@ -28,6 +28,8 @@ pub(super) struct TraceView<'t> {
     /// What to say beside the step marked as the origin, and beside the last one.
     pub(super) origin: Option<&'t str>,
     pub(super) ending: &'t str,
+    /// One more step to show, and what to say beside it.
+    pub(super) landmark: Option<(usize, &'t str)>,
 }
 
 impl TraceView<'_> {
@@ -41,8 +43,10 @@ impl TraceView<'_> {
         let marked = (0..length).filter(|&position| {
             position == 0 || steps[position].origin || position + LEAD_IN >= length
         });
-        for position in
-            outer_turns.flat_map(|&turn| [turn, (turn + 1).min(length - 1)]).chain(marked)
+        for position in outer_turns
+            .flat_map(|&turn| [turn, (turn + 1).min(length - 1)])
+            .chain(marked)
+            .chain(self.landmark.map(|(position, _)| position))
         {
             kept[position] = true;
         }
@@ -87,6 +91,7 @@ impl TraceView<'_> {
             }
             let pointers = [
                 self.origin.filter(|_| step.origin),
+                self.landmark.filter(|&(at, _)| at == position).map(|(_, words)| words),
                 (position + 1 == self.steps.len()).then_some(self.ending),
             ];
             let pointers: Vec<_> = pointers.into_iter().flatten().collect();

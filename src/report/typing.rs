@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::table;
+use crate::table;
 use crate::text::{count, printable};
 use crate::verify::Typing;
 

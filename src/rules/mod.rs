@@ -22,7 +22,7 @@ pub(crate) use need::{Check, Need};
 pub(crate) use program::{Catch, Op, OpIndex, Program, Rule};
 pub(crate) use signatures::Signatures;
 pub(crate) use static_fault::{Constraint, StaticFault};
-pub(crate) use succs::HandlerWatch;
+pub(crate) use succs::{Exit, HandlerWatch};
 
 use crate::classfile::{ClassFile, Code, Method, Offset, listing};
 use crate::classpath::{ClassName, LoadFailure};

@@ -5,9 +5,30 @@
 use smallvec::SmallVec;
 
 use super::{Catch, Op, OpIndex, Rule, Rules};
+use crate::classfile::opcodes::Opcode;
 use crate::types::{Frame, Type, View};
 
+/// Whether a return or an `athrow` leaves the method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    /// No handler covers it.
+    Certain,
+    /// It may pass its handlers by.
+    Possible,
+    /// A handler catches whatever it throws.
+    Never,
+}
+
 impl<'a> Rules<'a, '_> {
+    pub(crate) fn exit(&mut self, at: OpIndex) -> Exit {
+        let is_throw = self.body.program[at].opcode == Opcode::ATHROW;
+        match self.catches(at).map(|catch| is_throw && catch.exception == Type::THROWABLE).max() {
+            None => Exit::Certain,
+            Some(false) => Exit::Possible,
+            Some(true) => Exit::Never,
+        }
+    }
+
     /// Where `op` may jump, given the frame after it. A subroutine needs no special case: a return
     /// address is a type that holds its target.
     #[inline]

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::select::with_method;
+use super::with_method;
 use super::{FrameText, Options, Selection};
 use crate::abstraction::{Reduction, Stride};
 use crate::classfile::Offset;

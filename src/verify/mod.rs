@@ -16,6 +16,7 @@ mod outcome;
 mod schedule;
 mod select;
 mod stats;
+mod visit;
 
 #[cfg(test)]
 pub(crate) mod testing;
@@ -30,6 +31,7 @@ pub(crate) use outcome::{ClassReport, Report, Status};
 pub use outcome::{Jvm, Verdict};
 pub(crate) use select::{Selection, select};
 pub(crate) use stats::{Phase, Stats};
+pub(crate) use visit::{with_method, with_methods};
 
 use crate::classpath::{InputError, World};
 use class::{Job, Task};

@@ -1,13 +1,8 @@
 //! Finding the method that `--method` names.
 
-use super::method::Tools;
-use super::{Options, with_true_names};
-use crate::abstraction::Checker;
 use crate::classfile::{self, ClassFile};
 use crate::classpath::{EntryId, Unpacker, World};
-use crate::rules::Body;
 use crate::text::{self, decode};
-use crate::types::Types;
 
 const MOST_CANDIDATES: usize = 40;
 
@@ -159,24 +154,4 @@ fn listing(heading: &str, items: impl Iterator<Item = String>) -> String {
             .then(|| format!("  and {} more", items.len() - MOST_CANDIDATES)),
     );
     lines.join("\n")
-}
-
-/// Runs `job` on a selected method. `None` if it has no code, or is malformed.
-pub(crate) fn with_method<T>(
-    world: &mut World,
-    options: &Options,
-    selection: Selection,
-    job: impl Fn(Body, &mut Types, &mut Checker) -> T,
-) -> Option<T> {
-    with_true_names(world, |world| {
-        let (mut unpacker, mut tools, entry) =
-            (Unpacker::default(), Tools::new(world, options), selection.entry);
-        let file = ClassFile::parse(world.read(entry, &mut unpacker)?.0).ok()?;
-        let class = tools.enter(world.scope(entry), entry, world.record(entry, Ok(&file))?, &file);
-        let Tools { types, signatures, program, checker, .. } = &mut tools;
-        let method = file.methods.get(selection.method)?;
-        let code = method.code.as_ref()?;
-        program.decode(class, method, code, signatures, types).ok()?;
-        Some(job(Body { class, method, code, program, signatures }, types, checker))
-    })
 }

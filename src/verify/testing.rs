@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 
 use quickcheck::{Gen, QuickCheck, Testable};
 
-use super::select::with_method;
+use super::with_method;
 use super::{Options, Report, Selection};
 use crate::abstraction::Checker;
 use crate::classpath::{Input, Platform, World};

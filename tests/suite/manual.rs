@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{ROOT, Sandbox, bcmc};
+use crate::support::{self, ROOT, Sandbox, bcmc, finish};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let manual = std::fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
@@ -34,16 +34,25 @@ fn the_readme_s_command_accepts_incompatible_stacks() {
 fn each_transcript_is_what_the_command_prints() {
     for block in blocks("console") {
         let (command, output) = block.split_once('\n').unwrap();
-        assert_eq!(bcmc(command.strip_prefix("$ bcmc ").unwrap()).out, output, "{command}");
+        // A formula is in single quotes, and comes last.
+        let mut parts = command.strip_prefix("$ bcmc ").unwrap().split('\'');
+        let words = parts.next().unwrap().split_whitespace().chain(parts.next());
+        let run = finish(support::command(Path::new(ROOT)).args(words));
+        assert_eq!(run.out, output, "{command}");
     }
 }
 
 #[test]
-fn each_model_is_safe_and_links() {
+fn each_model_passes() {
     for model in blocks("yaml") {
         let sandbox = Sandbox::new();
         sandbox.write("m.yaml", &model);
-        let run = sandbox.run("verify m.yaml --policy jvm");
+        let is_plain = model.contains("\nstates:");
+        let run = sandbox.run(if is_plain {
+            "check m.yaml --ltl true"
+        } else {
+            "verify m.yaml --policy jvm"
+        });
         assert_eq!(run.status, 0, "{run:?}");
     }
 }
@@ -51,7 +60,7 @@ fn each_model_is_safe_and_links() {
 #[test]
 fn each_flag_is_in_the_manual() {
     let manual = std::fs::read_to_string(Path::new(ROOT).join("docs/commands.md")).unwrap();
-    for command in ["verify", "types"] {
+    for command in ["verify", "types", "check", "export"] {
         let help = bcmc(&format!("{command} -h")).out;
         let flags = help.split([' ', '\n', ']']).filter(|word| word.starts_with("--"));
         for flag in flags.filter(|&flag| flag != "--help") {
@@ -74,4 +83,10 @@ fn links_and_source_paths_lead_somewhere() {
             assert!(Path::new(ROOT).join(path).exists(), "{}: {path}", page.display());
         }
     }
+}
+
+#[test]
+fn the_readme_s_picture_is_what_export_draws() {
+    let drawn = bcmc("export models/wrong-operand.yaml --method pick --to svg").out;
+    assert_eq!(std::fs::read_to_string(Path::new(ROOT).join("docs/pick.svg")).unwrap(), drawn);
 }

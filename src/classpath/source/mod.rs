@@ -15,7 +15,7 @@ use super::file_names::{
 };
 use super::image::{self, Image};
 use crate::classfile::{self, MAGIC, OBJECT};
-use crate::{assembler, limits, text};
+use crate::{assembler, limits, plain, text};
 
 /// Something to verify, or to find classes in.
 #[derive(Clone, Debug)]
@@ -59,6 +59,12 @@ struct Lister {
     purpose: Purpose,
     /// Grows with each archive and misplaced file, so that earlier ones are found first.
     next_rank: u32,
+}
+
+/// The bytes of the file at `path`, if it is a plain Kripke structure.
+pub(crate) fn plain_structure(path: &Path) -> Option<Vec<u8>> {
+    let bytes = is_model(&file_name(path)).then(|| entry::read_model(path).ok()).flatten();
+    bytes.filter(|bytes| plain::is_plain(bytes))
 }
 
 impl Source {
@@ -223,7 +229,16 @@ impl Lister {
                 );
             }
         } else if is_model(name) {
-            for class in assembler::assemble(&bytes).map_err(|error| error.to_string())? {
+            let classes = match assembler::assemble(&bytes) {
+                Ok(classes) => classes,
+                Err(error) if !plain::is_plain(&bytes) => return Err(error.to_string()),
+                Err(_) if prefix.is_empty() => {
+                    return Err("is a plain Kripke structure, which only `bcmc check` reads".into());
+                }
+                // In a folder of models, it is one more file that holds no class.
+                Err(_) => Vec::new(),
+            };
+            for class in classes {
                 let location = Location::Memory(Blob::new(class.bytes));
                 self.add(
                     format!("{prefix}{}.class", class.name),

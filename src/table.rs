@@ -8,7 +8,7 @@ use crate::text::printable;
 const WIDEST_COLUMN: usize = 56;
 
 /// The lines of a table whose first column is aligned to the right. A row of one cell spans it.
-pub(super) fn lines(rows: &[Vec<String>]) -> Vec<String> {
+pub(crate) fn lines(rows: &[Vec<String>]) -> Vec<String> {
     let rows: Vec<Vec<_>> =
         rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
     let width = |column: usize| {
@@ -33,7 +33,7 @@ pub(super) fn lines(rows: &[Vec<String>]) -> Vec<String> {
 }
 
 /// `[int, long]`, without the `top` that is the second half of a long or a double.
-pub(super) fn slots(
+pub(crate) fn slots(
     names: &[impl AsRef<str>],
     omitted_before: usize,
     omitted_after: usize,
@@ -52,13 +52,17 @@ pub(super) fn slots(
     format!("[{}]", shown.join(", "))
 }
 
-/// Where a table would be too wide to read, takes the descriptors off its members, and the packages
-/// off those classes that have no namesake in it.
-pub(super) fn abbreviate(rows: &mut [Vec<String>]) {
+/// Shortens the names in a table that would be too wide to read.
+pub(crate) fn abbreviate(rows: &mut [Vec<String>]) {
     const WIDEST_LINE: usize = 110;
-    if lines(rows).iter().all(|line| line.len() <= WIDEST_LINE) {
-        return;
+    if lines(rows).iter().any(|line| line.len() > WIDEST_LINE) {
+        shorten_names(rows);
     }
+}
+
+/// Takes the descriptors off a table's members, and the packages off those classes that have no
+/// namesake in it.
+pub(crate) fn shorten_names(rows: &mut [Vec<String>]) {
     let is_separator = |c: char| " ,.[]()|".contains(c);
     let is_literal = |cell: &&mut String| cell.starts_with("ldc") && cell.contains('"');
     let mut packages = HashMap::<String, Option<String>>::new();

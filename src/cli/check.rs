@@ -1,0 +1,82 @@
+//! `bcmc check`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::common::{self, Environment, Format, Trace};
+use super::{Failure, tell};
+use crate::abstraction::Atom;
+use crate::plain::{self, Plain};
+use crate::property::Property;
+use crate::text::printable;
+use crate::verify::{Options, Status};
+use crate::{check, classpath, report};
+
+#[derive(Args)]
+#[command(after_help = AFTER_HELP)]
+pub(super) struct Arguments {
+    /// A class file, folder, jar, war, jmod, JDK home, YAML model, or Kripke structure in YAML
+    input: PathBuf,
+    /// The property, in linear temporal logic
+    #[arg(long, value_name = "FORMULA")]
+    ltl: String,
+    /// The method: pkg/Class.name, with the descriptor if it is overloaded [default: all]
+    #[arg(long, value_name = "M")]
+    method: Option<String>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// How much of each run to show in text
+    #[arg(long, value_enum, default_value_t)]
+    trace: Trace,
+    /// Take a check that needs a missing class as passed
+    #[arg(long)]
+    allow_missing: bool,
+}
+
+const AFTER_HELP: &str = r#"Operators:  ! && || -> <-> X F G U R W true false, and <> and [] for F and G
+Atoms:      applicable  returned  threw  at(12)  op(monitorenter)  calls("java/io/Reader.close")
+            height <= 2  stack[0] is int  local[1] is "java/lang/String""#;
+
+pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
+    if let Some(bytes) = classpath::plain_structure(&arguments.input) {
+        return on_structure(arguments, &bytes, environment.budget);
+    }
+    let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
+    let mut world = environment.open(std::slice::from_ref(&arguments.input), false)?;
+    let selected =
+        arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
+    let options = Options {
+        budget: environment.budget,
+        allow_missing: arguments.allow_missing,
+        ..Options::default()
+    };
+    let report = check::check_methods(&mut world, &options, selected.as_deref(), &property);
+    report.errors.iter().for_each(|error| tell("error", &printable(&error.to_string())));
+    if report.methods.is_empty() && report.status() == Status::Holds {
+        let subject = arguments.method.clone().unwrap_or(arguments.input.display().to_string());
+        return Err(Failure::of(format_args!("`{subject}` has no code to check")));
+    }
+    let local = property.atoms.iter().find_map(Atom::register).map(|register| register.0);
+    common::print(arguments.format, |out| match arguments.format {
+        Format::Text => report::write_methods(out, &report, arguments.trace.into(), local),
+        Format::Json => report::write_json(out, &report),
+    })?;
+    Ok(report.status())
+}
+
+fn on_structure(arguments: &Arguments, bytes: &[u8], budget: u64) -> Result<Status, Failure> {
+    let input = arguments.input.display().to_string();
+    if arguments.method.is_some() {
+        return Err(Failure::of(format_args!("{input}: a plain Kripke structure has no methods")));
+    }
+    let plain =
+        Plain::read(bytes).map_err(|error| Failure::of(format_args!("{input}: {error}")))?;
+    let property = Property::parse(&arguments.ltl, plain::label).map_err(Failure::Message)?;
+    let report = check::check_structure(input, &plain, &property, budget);
+    common::print(arguments.format, |out| match arguments.format {
+        Format::Text => report::write_structure(out, &report),
+        Format::Json => report::write_json(out, &report),
+    })?;
+    Ok(report.result.status())
+}

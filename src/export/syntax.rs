@@ -1,0 +1,133 @@
+//! Terms and conditions as text. Promela and SMV differ only in their symbols.
+
+use std::fmt;
+
+use super::system::{Condition, System, Term, TypeNumber, Variable};
+
+/// These types are known by name. Any other name comes from a class file, and stays in comments.
+const PLAIN_TYPES: [&str; 7] = ["top", "high", "int", "float", "long", "double", "null"];
+
+pub(super) struct Symbols {
+    /// For false, then for true.
+    pub(super) constants: [&'static str; 2],
+    pub(super) equal: &'static str,
+    pub(super) and: &'static str,
+    pub(super) or: &'static str,
+    /// What follows the condition of a choice.
+    pub(super) then: &'static str,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Syntax<'s> {
+    pub(super) system: &'s System,
+    pub(super) symbols: &'s Symbols,
+    /// The variables that are read from a copy of their old value.
+    pub(super) copied: &'s [Variable],
+}
+
+impl fmt::Display for Variable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pc => f.write_str("pc"),
+            Self::Height => f.write_str("height"),
+            Self::Constructing => f.write_str("constructing"),
+            Self::Escaped => f.write_str("escaped"),
+            Self::Stack(depth) => write!(f, "stack_{depth}"),
+            Self::Local(register) => write!(f, "local_{}", register.0),
+        }
+    }
+}
+
+/// What the variables mean, for the comment at the top of a file.
+pub(super) const LEGEND: [&str; 5] = [
+    "pc is the offset of the instruction, and stack_0 the top of the stack. A long or a",
+    "double fills two slots, of which t_high is the second. t_top is an unusable slot.",
+    "constructing is 1 until a constructor has called another. escaped is 1 once a return",
+    "or an athrow has passed its handlers by. A state that has left the method, or whose",
+    "instruction is not applicable, stays as it is.",
+];
+
+/// Text that can neither end a comment of either language nor upset a preprocessor.
+pub(super) fn comment(text: &str) -> String {
+    const LONGEST: usize = 400;
+    let shown = |c: char| match c {
+        ' '..='~' if !"*?".contains(c) => c.to_string(),
+        _ => c.escape_unicode().to_string(),
+    };
+    let cut = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
+    text.chars().take(LONGEST).map(shown).collect::<String>() + cut
+}
+
+/// The file's name as a word of a shell command.
+pub(super) fn command_word<'n>(file_name: Option<&'n str>, otherwise: &'n str) -> &'n str {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "._-".contains(c);
+    file_name
+        .filter(|name| name.chars().all(is_plain) && !name.starts_with('-'))
+        .unwrap_or(otherwise)
+}
+
+impl Syntax<'_> {
+    pub(super) fn type_name(self, TypeNumber(number): TypeNumber) -> String {
+        // A class may be called `int` too. It then comes with a number, like any other.
+        let (types, name) = (&self.system.types, &self.system.types[number]);
+        match PLAIN_TYPES.contains(&&**name) && !types[..number].contains(name) {
+            true => format!("t_{name}"),
+            false => format!("t_{number}"),
+        }
+    }
+
+    pub(super) fn term(self, term: &Term) -> String {
+        match term {
+            Term::Number(number) => number.to_string(),
+            Term::Type(number) => self.type_name(*number),
+            Term::Variable(variable) if self.copied.contains(variable) => format!("old_{variable}"),
+            Term::Variable(variable) => variable.to_string(),
+            Term::Height(change @ 0..) => format!("height + {change}"),
+            Term::Height(change) => format!("height - {}", -change),
+            Term::If(parts) => {
+                let (condition, then) = (self.operand(&parts.0), self.symbols.then);
+                format!("({condition} {then} {} : {})", self.term(&parts.1), self.term(&parts.2))
+            }
+        }
+    }
+
+    pub(super) fn condition(self, condition: &Condition) -> String {
+        let joined = |parts: &[Condition], symbol: &str| {
+            Vec::from_iter(parts.iter().map(|part| self.operand(part))).join(&format!(" {symbol} "))
+        };
+        match condition {
+            _ if *condition == Condition::FALSE => self.symbols.constants[0].into(),
+            _ if *condition == Condition::TRUE => self.symbols.constants[1].into(),
+            Condition::Equal(a, b) => {
+                format!("{} {} {}", self.term(a), self.symbols.equal, self.term(b))
+            }
+            Condition::AtMost(a, b) => format!("{} <= {}", self.term(a), self.term(b)),
+            Condition::Applicable => "applicable".into(),
+            Condition::Not(inner) => match &**inner {
+                Condition::Equal(a, b) => format!("{} != {}", self.term(a), self.term(b)),
+                _ => format!("!({})", self.condition(inner)),
+            },
+            Condition::All(parts) => joined(parts, self.symbols.and),
+            Condition::Any(parts) => joined(parts, self.symbols.or),
+        }
+    }
+
+    /// The condition, in brackets if it has an operator that binds loosely.
+    pub(super) fn operand(self, condition: &Condition) -> String {
+        match condition {
+            Condition::All(parts) | Condition::Any(parts) if !parts.is_empty() => {
+                format!("({})", self.condition(condition))
+            }
+            _ => self.condition(condition),
+        }
+    }
+}
+
+/// Appends a formatted line to a `String`.
+macro_rules! put {
+    ($out:expr, $($format:tt)*) => {{
+        $out.push_str(&format!($($format)*));
+        $out.push('\n');
+    }};
+}
+pub(super) use put;
