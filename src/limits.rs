@@ -47,7 +47,7 @@ pub(crate) const EXPORT_SLOTS: usize = 20_000_000;
 /// Stack slots and locals in a model for SPIN or NuSMV. One step of SPIN has 2,047 statements at most.
 pub(crate) const EXPORT_VARIABLES: usize = 1_000;
 
-/// Terms in the moves of such a model, and characters in its formula.
+/// Terms in the moves of such a model, or in its formula.
 pub(crate) const EXPORT_TERMS: usize = 2_000_000;
 
 /// Boxes in an SVG picture, and the layers that its edges cross in all.

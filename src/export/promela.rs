@@ -10,8 +10,14 @@ use super::system::{Assignments, Condition, Move, System, Term, TypeNumber, Vari
 use crate::abstraction::Atom;
 use crate::property::Property;
 
-const SYMBOLS: Symbols =
-    Symbols { constants: ["false", "true"], equal: "==", and: "&&", or: "||", then: "->" };
+const SYMBOLS: Symbols = Symbols {
+    constants: ["false", "true"],
+    equal: "==",
+    and: "&&",
+    or: "||",
+    then: "->",
+    copy: "old_",
+};
 
 pub(super) fn write(
     system: &System,

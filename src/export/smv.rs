@@ -1,18 +1,29 @@
 //! A system in the SMV language, for NuSMV.
 //!
 //! NuSMV ignores a path that ends, so every state has a successor: one without moves stays as it is.
+//!
+//! No equation names two slots: one is read through `type_of_`, a case over its values. NuSMV would
+//! otherwise interleave the bits of all the slots, and take minutes over a method of 200 instructions.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use bcmc_ltl::Formula;
 
 use super::Refusal;
 use super::syntax::{LEGEND, Symbols, Syntax, command_word, comment, put};
-use super::system::{Condition, Move, System, TypeNumber, Variable};
+use super::system::{Condition, Move, System, Term, TypeNumber, Variable};
 use crate::abstraction::Atom;
 use crate::limits;
 use crate::property::Property;
 
-const SYMBOLS: Symbols =
-    Symbols { constants: ["FALSE", "TRUE"], equal: "=", and: "&", or: "|", then: "?" };
+const SYMBOLS: Symbols = Symbols {
+    constants: ["FALSE", "TRUE"],
+    equal: "=",
+    and: "&",
+    or: "|",
+    then: "?",
+    copy: "type_of_",
+};
 
 /// Variables that a move often leaves alone together, and the name of saying so.
 type Group = (&'static str, fn(&Variable) -> bool);
@@ -85,6 +96,16 @@ pub(super) fn write(
             comment(&atom.to_string())
         );
     }
+    let moves = system.instructions.iter().flat_map(|instruction| &instruction.moves);
+    let assignments = moves.flat_map(|step| &step.assignments);
+    for slot in
+        BTreeSet::from_iter(assignments.flat_map(|(variable, term)| others(*variable, term)))
+    {
+        let cases: String =
+            types[1..].iter().map(|name| format!("{slot} = {name} : {name}; ")).collect();
+        put!(out, "  {}{slot} := case {cases}TRUE : t_top; esac;", SYMBOLS.copy);
+        within_limit(&out)?;
+    }
     for (name, is_member) in GROUPS {
         let members = system
             .variables
@@ -106,6 +127,7 @@ pub(super) fn write(
             let end = if position + 1 == instruction.moves.len() { ";" } else { " |" };
             let note = if step.note.is_empty() { "" } else { " -- " };
             put!(out, "    {}{end}{note}{}", relation(syntax, step), step.note);
+            within_limit(&out)?;
         }
     }
     put!(out, "  TRUE : stays;\nesac\n");
@@ -113,11 +135,31 @@ pub(super) fn write(
     Ok(out)
 }
 
+/// Each move also says what it leaves alone, so the text can outgrow the system.
+fn within_limit(text: &str) -> Result<(), Refusal> {
+    const CHARACTERS_PER_TERM: usize = 16;
+    if text.len() > CHARACTERS_PER_TERM * limits::EXPORT_TERMS {
+        Err(Refusal::Terms)
+    } else {
+        Ok(())
+    }
+}
+
+/// The other variables that the new value of `variable` depends on.
+fn others(variable: Variable, term: &Term) -> Vec<Variable> {
+    let mut others = Vec::new();
+    term.leaves(&mut |leaf| match leaf {
+        Term::Variable(other) if *other != variable => others.push(*other),
+        _ => {}
+    });
+    others
+}
+
 fn relation(syntax: Syntax, step: &Move) -> String {
     let mut parts =
         Vec::from_iter((step.guard != Condition::TRUE).then(|| syntax.operand(&step.guard)));
     parts.push(format!("next(pc) = {}", step.target));
-    let written: std::collections::BTreeMap<_, _> =
+    let written: BTreeMap<_, _> =
         step.assignments.iter().map(|(variable, term)| (variable, term)).collect();
     for (name, is_member) in GROUPS {
         if !written.keys().any(|variable| is_member(variable)) {
@@ -126,7 +168,10 @@ fn relation(syntax: Syntax, step: &Move) -> String {
         }
         let members = syntax.system.variables.iter().filter(|(variable, _)| is_member(variable));
         parts.extend(members.map(|(variable, _)| match written.get(variable) {
-            Some(term) => format!("next({variable}) = {}", syntax.term(term)),
+            Some(term) => {
+                let syntax = Syntax { copied: &others(*variable, term), ..syntax };
+                format!("next({variable}) = {}", syntax.term(term))
+            }
             None => unchanged(variable),
         }));
     }
@@ -157,5 +202,5 @@ fn specification(formula: &Formula<Atom>, atoms: &[Atom]) -> Result<String, Refu
         Formula::WeakUntil(..) => format!("({} V {})", parts[1], infix(" | ")),
         _ => unreachable!("the parser makes no other formula"),
     };
-    if text.len() > limits::EXPORT_TERMS { Err(Refusal::Terms) } else { Ok(text) }
+    within_limit(&text).map(|()| text)
 }

@@ -15,13 +15,15 @@ pub(super) struct Symbols {
     pub(super) or: &'static str,
     /// What follows the condition of a choice.
     pub(super) then: &'static str,
+    /// What comes before a variable's name to make that of its copy.
+    pub(super) copy: &'static str,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Syntax<'s> {
     pub(super) system: &'s System,
     pub(super) symbols: &'s Symbols,
-    /// The variables that are read from a copy of their old value.
+    /// The variables that are read through a copy.
     pub(super) copied: &'s [Variable],
 }
 
@@ -32,7 +34,7 @@ impl fmt::Display for Variable {
             Self::Height => f.write_str("height"),
             Self::Constructing => f.write_str("constructing"),
             Self::Escaped => f.write_str("escaped"),
-            Self::Stack(depth) => write!(f, "stack_{depth}"),
+            Self::Stack(position) => write!(f, "stack_{position}"),
             Self::Local(register) => write!(f, "local_{}", register.0),
         }
     }
@@ -40,7 +42,7 @@ impl fmt::Display for Variable {
 
 /// What the variables mean, for the comment at the top of a file.
 pub(super) const LEGEND: [&str; 5] = [
-    "pc is the offset of the instruction, and stack_0 the top of the stack. A long or a",
+    "pc is the offset of the instruction, and stack_0 the bottom of the stack. A long or a",
     "double fills two slots, of which t_high is the second. t_top is an unusable slot.",
     "constructing is 1 until a constructor has called another. escaped is 1 once a return",
     "or an athrow has passed its handlers by. A state that has left the method, or whose",
@@ -80,10 +82,10 @@ impl Syntax<'_> {
         match term {
             Term::Number(number) => number.to_string(),
             Term::Type(number) => self.type_name(*number),
-            Term::Variable(variable) if self.copied.contains(variable) => format!("old_{variable}"),
+            Term::Variable(variable) if self.copied.contains(variable) => {
+                format!("{}{variable}", self.symbols.copy)
+            }
             Term::Variable(variable) => variable.to_string(),
-            Term::Height(change @ 0..) => format!("height + {change}"),
-            Term::Height(change) => format!("height - {}", -change),
             Term::If(parts) => {
                 let (condition, then) = (self.operand(&parts.0), self.symbols.then);
                 format!("({condition} {then} {} : {})", self.term(&parts.1), self.term(&parts.2))
@@ -101,7 +103,6 @@ impl Syntax<'_> {
             Condition::Equal(a, b) => {
                 format!("{} {} {}", self.term(a), self.symbols.equal, self.term(b))
             }
-            Condition::AtMost(a, b) => format!("{} <= {}", self.term(a), self.term(b)),
             Condition::Applicable => "applicable".into(),
             Condition::Not(inner) => match &**inner {
                 Condition::Equal(a, b) => format!("{} != {}", self.term(a), self.term(b)),

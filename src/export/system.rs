@@ -1,7 +1,8 @@
 //! The form between the rules and a model checker's language: variables, and guarded moves.
 //!
-//! The stack is a row of variables from its top, so no instruction needs a computed index. Slots
-//! above the height hold `top`. A state in which no move is enabled stays as it is.
+//! An instruction has moves for each height that the stack can have there, which is mostly one. So no
+//! move computes an index, or shifts the stack, which would blow up a decision diagram. Slots above
+//! the height hold `top`. A state in which no move is enabled stays as it is.
 
 use crate::classfile::{Offset, Register};
 
@@ -18,7 +19,7 @@ pub(super) enum Variable {
     Constructing,
     /// 1 once a return or an `athrow` has passed its handlers by.
     Escaped,
-    /// By slots from the top.
+    /// From the bottom.
     Stack(usize),
     Local(Register),
 }
@@ -28,15 +29,14 @@ pub(super) enum Term {
     Number(usize),
     Type(TypeNumber),
     Variable(Variable),
-    /// The height, and so many slots more.
-    Height(isize),
+
     If(Box<(Condition, Term, Term)>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
     Equal(Term, Term),
-    AtMost(Term, Term),
+
     /// Whether the present instruction is applicable.
     Applicable,
     Not(Box<Self>),
@@ -147,9 +147,7 @@ impl Condition {
 
     pub(super) fn leaves(&self, visit: &mut impl FnMut(&Term)) {
         match self {
-            Self::Equal(a, b) | Self::AtMost(a, b) => {
-                [a, b].iter().for_each(|term| term.leaves(visit))
-            }
+            Self::Equal(a, b) => [a, b].iter().for_each(|term| term.leaves(visit)),
             Self::Applicable => {}
             Self::Not(inner) => inner.leaves(visit),
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.leaves(visit)),

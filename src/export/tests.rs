@@ -21,7 +21,6 @@ impl Machine<'_> {
             Term::Number(number) => *number,
             Term::Type(number) => number.0,
             Term::Variable(variable) => self.1[variable],
-            Term::Height(change) => self.1[&Variable::Height].checked_add_signed(*change).unwrap(),
             Term::If(parts) => self.value(if self.holds(&parts.0) { &parts.1 } else { &parts.2 }),
         }
     }
@@ -33,7 +32,6 @@ impl Machine<'_> {
     fn holds(&self, condition: &Condition) -> bool {
         match condition {
             Condition::Equal(a, b) => self.value(a) == self.value(b),
-            Condition::AtMost(a, b) => self.value(a) <= self.value(b),
             Condition::Applicable => self.holds(&self.instruction().applicable),
             Condition::Not(inner) => !self.holds(inner),
             Condition::All(parts) => parts.iter().all(|part| self.holds(part)),
@@ -65,8 +63,7 @@ impl Machine<'_> {
                 .map_or("top", |&number| &self.0.types[number])
                 .replace("high", "top")
         };
-        let stack: Vec<_> =
-            (0..self.1[&Variable::Height]).rev().map(Variable::Stack).map(name).collect();
+        let stack: Vec<_> = (0..self.1[&Variable::Height]).map(Variable::Stack).map(name).collect();
         let locals = self.1.keys().filter_map(|&variable| match variable {
             Variable::Local(register) => Some((register.index(), name(variable))),
             _ => None,

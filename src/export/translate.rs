@@ -5,7 +5,7 @@
 
 use super::Refusal;
 use super::system::{Assignments, Condition, Instruction, Move, System, Term, Variable};
-use super::variables::{Variables, fixed_result, stack_effect};
+use super::variables::{Variables, fixed_result, height_after, stack_effect};
 use crate::abstraction::{Atom, Ending, Kind};
 use crate::limits;
 use crate::rules::{Body, Exit, Need, Op, OpIndex, Rule, Rules, Signatures};
@@ -39,8 +39,17 @@ struct Translator<'v, 'a, 'w> {
     terms_left: usize,
 }
 
-/// What an `aaload` takes its component from, under the index.
-const ARRAY_DEPTH: usize = 1;
+fn stack_slot(position: usize) -> Term {
+    Variable::Stack(position).into()
+}
+
+/// Makes the stack hold `slots`, where it had `height`.
+fn new_stack(slots: Vec<Term>, height: usize) -> Assignments {
+    let after = slots.len();
+    let padded = slots.into_iter().chain(std::iter::repeat(Term::TOP));
+    let written = (0..height.max(after)).map(Variable::Stack).zip(padded);
+    written.chain((after != height).then_some((Variable::Height, Term::Number(after)))).collect()
+}
 
 impl Translator<'_, '_, '_> {
     fn spend(&mut self, terms: usize) -> Result<(), Refusal> {
@@ -50,36 +59,61 @@ impl Translator<'_, '_, '_> {
 
     fn instruction(&mut self, at: OpIndex) -> Result<Instruction, Refusal> {
         let (body, op) = (self.rules.body, &self.rules.body.program[at]);
-        self.spend(1 + self.variables.types().len() * stack_effect(&self.rules, op).0 / 8)?;
-        let (applicable, mut moves) = (self.applicable(op), Vec::new());
+        let (heights, mut cases, mut moves) =
+            (&self.variables.heights[at.index()], Vec::new(), Vec::new());
+        for &height in heights {
+            self.spend(1 + self.variables.types().len() * stack_effect(&self.rules, op).0 / 8)?;
+            let (applicable, is_case) =
+                (self.applicable(op, height), Condition::is(Variable::Height, height));
+            if applicable != Condition::FALSE {
+                let guard = if heights.len() > 1 { is_case.clone() } else { Condition::TRUE };
+                moves.extend(self.moves(at, height, &guard)?);
+            }
+            cases.push(Condition::all([is_case, applicable]));
+        }
+        Ok(Instruction {
+            offset: op.offset,
+            text: body.instruction(op.offset),
+            applicable: Condition::any(cases),
+            moves,
+        })
+    }
+
+    fn moves(
+        &mut self,
+        at: OpIndex,
+        height: usize,
+        case: &Condition,
+    ) -> Result<Vec<Move>, Refusal> {
+        let (program, op, mut moves) =
+            (self.rules.body.program, &self.rules.body.program[at], Vec::new());
         let mut add =
             |this: &mut Self, note, guard, target: OpIndex, mut assignments: Assignments| {
                 assignments.retain(|(variable, term)| *term != Term::Variable(*variable));
                 let mut terms = 1;
                 assignments.iter().for_each(|(_, term)| term.leaves(&mut |_| terms += 1));
-                moves.push(Move { note, guard, target: body.program[target].offset, assignments });
+                let guard = Condition::all([case.clone(), guard]);
+                moves.push(Move { note, guard, target: program[target].offset, assignments });
                 this.spend(terms)
             };
-        if applicable != Condition::FALSE {
-            for (note, guard, target) in self.successors(at, op) {
-                let assignments = self.effect(op);
-                add(self, note, guard, target, assignments)?;
-            }
-            if Ending::of(op).is_some() && self.rules.exit(at) == Exit::Possible {
-                add(
-                    self,
-                    "leaves the method",
-                    Condition::TRUE,
-                    at,
-                    vec![(Variable::Escaped, Term::Number(1))],
-                )?;
-            }
-            for catch in self.rules.catches(at) {
-                let assignments = self.interruption(op, catch.exception);
-                add(self, "throws", Condition::TRUE, catch.target, assignments)?;
-            }
+        for (note, guard, target) in self.successors(at, op) {
+            let assignments = self.effect(op, height);
+            add(self, note, guard, target, assignments)?;
         }
-        Ok(Instruction { offset: op.offset, text: body.instruction(op.offset), applicable, moves })
+        if Ending::of(op).is_some() && self.rules.exit(at) == Exit::Possible {
+            add(
+                self,
+                "leaves the method",
+                Condition::TRUE,
+                at,
+                vec![(Variable::Escaped, Term::Number(1))],
+            )?;
+        }
+        for catch in self.rules.catches(at) {
+            let assignments = self.interruption(op, height, catch.exception);
+            add(self, "throws", Condition::TRUE, catch.target, assignments)?;
+        }
+        Ok(moves)
     }
 
     fn meets(&mut self, slot: Term, need: Need, op: &Op) -> Condition {
@@ -87,19 +121,12 @@ impl Translator<'_, '_, '_> {
     }
 
     /// `app`
-    fn applicable(&mut self, op: &Op) -> Condition {
-        let (body, variables) = (self.rules.body, self.variables);
-        let (taken, left) = stack_effect(&self.rules, op);
-        let height = || Term::from(Variable::Height);
-        let mut parts = Vec::new();
-        parts.extend((taken > 0).then(|| Condition::AtMost(Term::Number(taken), height())));
-        match body.program.max_stack.checked_sub(left.saturating_sub(taken)) {
-            None => return Condition::FALSE,
-            Some(room) if room < variables.depth => {
-                parts.push(Condition::AtMost(height(), Term::Number(room)))
-            }
-            Some(_) => {}
+    fn applicable(&mut self, op: &Op, height: usize) -> Condition {
+        if height_after(&self.rules, op, height).is_none() {
+            return Condition::FALSE;
         }
+        let (body, variables, mut parts) = (self.rules.body, self.variables, Vec::new());
+        let base = height - stack_effect(&self.rules, op).0;
         // The needs of one value, from its lower slot.
         let value = |need, slots| [need, Need::Is(Type::HIGH)].into_iter().take(slots);
         let operands = |id| {
@@ -114,15 +141,14 @@ impl Translator<'_, '_, '_> {
             Rule::Store(sort, _) => stack.extend(value(Need::to_store(sort), sort.slots())),
             Rule::Increment(_) => locals.push(Need::Is(Type::INT)),
             Rule::Resume(_) => locals.push(Need::ReturnAddress),
-            Rule::Shuffle => parts.extend((0..taken).map(|place| {
+            Rule::Shuffle => parts.extend((0..height - base).map(|place| {
                 let is_cut = op.shuffling().cuts.contains(&place);
-                variables.among(variables.stack(taken - 1 - place), |found| {
-                    self.rules.is_movable(found, is_cut)
-                })
+                variables
+                    .among(stack_slot(base + place), |found| self.rules.is_movable(found, is_cut))
             })),
-            Rule::New(_) => parts.extend((0..variables.depth).map(|depth| {
+            Rule::New(_) => parts.extend((0..height).map(|position| {
                 !Condition::equal(
-                    variables.stack(depth),
+                    stack_slot(position),
                     variables.value(Type::uninitialised(op.offset)),
                 )
             })),
@@ -141,8 +167,7 @@ impl Translator<'_, '_, '_> {
             Rule::Push(_) | Rule::Call(_) => {}
         }
         let first = op.rule.registers().map_or(0, |(first, _)| first.index());
-        let stack =
-            stack.into_iter().rev().enumerate().map(|(depth, need)| (variables.stack(depth), need));
+        let stack = (base..).map(stack_slot).zip(stack);
         let locals =
             locals.into_iter().zip(first..).map(|(need, index)| (variables.local(index), need));
         parts.extend(stack.chain(locals).map(|(slot, need)| self.meets(slot, need, op)));
@@ -198,9 +223,9 @@ impl Translator<'_, '_, '_> {
     }
 
     /// `step`
-    fn effect(&mut self, op: &Op) -> Assignments {
+    fn effect(&mut self, op: &Op, height: usize) -> Assignments {
         let (variables, (taken, left)) = (self.variables, stack_effect(&self.rules, op));
-        let mut assignments = Vec::new();
+        let (base, mut assignments) = (height - taken, Vec::new());
         // The aliases that get another type, and that type.
         let mut retyped = None;
         let mut pushed: Vec<_> = (fixed_result(&self.rules, op).into_iter())
@@ -210,12 +235,12 @@ impl Translator<'_, '_, '_> {
             Rule::Load(_, register) => {
                 pushed.extend((0..left).map(|slot| variables.local(register.index() + slot)))
             }
-            Rule::Store(_, register) => assignments = self.store(register.index(), taken),
-            Rule::Shuffle => pushed.extend(
-                op.shuffling().gives.iter().map(|place| variables.stack(taken - 1 - place)),
-            ),
+            Rule::Store(_, register) => assignments = self.store(register.index(), base, taken),
+            Rule::Shuffle => {
+                pushed.extend(op.shuffling().gives.iter().map(|place| stack_slot(base + place)))
+            }
             Rule::Component => {
-                let array = variables.stack(ARRAY_DEPTH);
+                let array = stack_slot(base);
                 pushed.push(
                     self.mapped(&array, Need::Objects, op, |rules, array| {
                         rules.component_of(array)
@@ -224,7 +249,7 @@ impl Translator<'_, '_, '_> {
             }
             Rule::New(_) => retyped = Some((pushed[0].clone(), Term::TOP)),
             Rule::Construct(id) => {
-                let object = variables.stack(taken - 1);
+                let object = stack_slot(base);
                 let need = self
                     .rules
                     .body
@@ -246,17 +271,11 @@ impl Translator<'_, '_, '_> {
         assignments
             .extend(retyped.iter().flat_map(|(object, new)| self.retyped_locals(object, new)));
         let retyped = retyped.filter(|_| matches!(op.rule, Rule::Construct(_)));
-        let kept = (taken..).map(|depth| variables.stack(depth)).map(|slot| match &retyped {
+        let kept = (0..base).map(stack_slot).map(|slot| match &retyped {
             Some((object, class)) => replaced(slot, object, class),
             None => slot,
         });
-        assignments.extend(
-            (0..variables.depth).map(Variable::Stack).zip(pushed.into_iter().rev().chain(kept)),
-        );
-        assignments.extend(
-            (left != taken)
-                .then(|| (Variable::Height, Term::Height(left as isize - taken as isize))),
-        );
+        assignments.extend(new_stack(kept.chain(pushed).collect(), height));
         assignments
     }
 
@@ -265,29 +284,27 @@ impl Translator<'_, '_, '_> {
     }
 
     /// A long or a double that the store cuts becomes unusable.
-    fn store(&self, first: usize, slots: usize) -> Assignments {
+    fn store(&self, first: usize, base: usize, slots: usize) -> Assignments {
         let variables = self.variables;
         let cut = |index: usize, is_half: fn(Type) -> bool| {
             let is_cut = variables.among(variables.local(index), is_half);
             (index, Term::choice(is_cut, Term::TOP, variables.local(index)))
         };
-        let written = (0..slots).map(|slot| (first + slot, variables.stack(slots - 1 - slot)));
+        let written = (0..slots).map(|slot| (first + slot, stack_slot(base + slot)));
         let before = first.checked_sub(1).map(|index| cut(index, Type::is_two_slots));
         let all = written.chain(before).chain([cut(first + slots, |found| found == Type::HIGH)]);
         all.filter_map(|(index, term)| Some((variables.register(index)?, term))).collect()
     }
 
     /// The entry to a handler from `op`.
-    fn interruption(&self, op: &Op, exception: Type) -> Assignments {
+    fn interruption(&self, op: &Op, height: usize, exception: Type) -> Assignments {
         let variables = self.variables;
         let mut assignments = match op.rule {
             Rule::Construct(_) => self
-                .retyped_locals(&variables.stack(stack_effect(&self.rules, op).0 - 1), &Term::TOP),
+                .retyped_locals(&stack_slot(height - stack_effect(&self.rules, op).0), &Term::TOP),
             _ => Vec::new(),
         };
-        let stack = [variables.value(exception)].into_iter().chain(std::iter::repeat(Term::TOP));
-        assignments.extend((0..variables.depth).map(Variable::Stack).zip(stack));
-        assignments.push((Variable::Height, Term::Number(1)));
+        assignments.extend(new_stack(vec![variables.value(exception)], height));
         assignments
     }
 
@@ -316,16 +333,18 @@ impl Translator<'_, '_, '_> {
                 Condition::any(heights.map(|height| Condition::is(Variable::Height, height)))
             }
             Atom::Stack(depth, kind) => {
-                let depth = usize::from(*depth);
-                let is_high = variables.among(variables.stack(depth), |found| found == Type::HIGH);
-                let value = Condition::any([
-                    Condition::all([is_high.clone(), of_kind(variables.stack(depth + 1), kind)]),
-                    Condition::all([!is_high, of_kind(variables.stack(depth), kind)]),
-                ]);
-                Condition::all([
-                    Condition::AtMost(Term::Number(depth + 1), Variable::Height.into()),
-                    value,
-                ])
+                let heights = usize::from(*depth) + 1..=variables.depth;
+                Condition::any(heights.enumerate().map(|(position, height)| {
+                    let is_high =
+                        variables.among(stack_slot(position), |found| found == Type::HIGH);
+                    let below =
+                        position.checked_sub(1).map(|below| of_kind(stack_slot(below), kind));
+                    let value = Condition::any([
+                        Condition::all([is_high.clone(), below.unwrap_or(Condition::FALSE)]),
+                        Condition::all([!is_high, of_kind(stack_slot(position), kind)]),
+                    ]);
+                    Condition::all([Condition::is(Variable::Height, height), value])
+                }))
             }
             Atom::Local(register, kind) => of_kind(variables.local(register.index()), kind),
         }
@@ -334,10 +353,5 @@ impl Translator<'_, '_, '_> {
 
 /// `slot`, or `new` if it holds `object`.
 fn replaced(slot: Term, object: &Term, new: &Term) -> Term {
-    match slot {
-        Term::Variable(_) => {
-            Term::choice(Condition::equal(slot.clone(), object.clone()), new.clone(), slot)
-        }
-        _ => slot,
-    }
+    Term::choice(Condition::equal(slot.clone(), object.clone()), new.clone(), slot)
 }

@@ -13,7 +13,9 @@ use crate::types::Type;
 
 pub(super) struct Variables {
     types: StateStore<Type>,
-    /// No path makes the stack higher.
+    /// By instruction. No path brings any other.
+    pub(super) heights: Vec<BTreeSet<usize>>,
+    /// The greatest of them.
     pub(super) depth: usize,
     registers: BTreeSet<Register>,
 }
@@ -42,10 +44,17 @@ pub(super) fn stack_effect(rules: &Rules, op: &Op) -> (usize, usize) {
     }
 }
 
-/// The greatest height on any way through the code, whatever the types. `max_stack` may be far more.
-fn depth(rules: &Rules) -> Result<usize, Refusal> {
+/// The height after `op`, unless the stack underflows or overflows.
+pub(super) fn height_after(rules: &Rules, op: &Op, height: usize) -> Option<usize> {
+    let (taken, left) = stack_effect(rules, op);
+    Some(height.checked_sub(taken)? + left)
+        .filter(|&after| after.max(height) <= rules.body.program.max_stack)
+}
+
+/// By instruction, the heights on all the ways through the code, whatever the types.
+fn heights(rules: &Rules) -> Result<Vec<BTreeSet<usize>>, Refusal> {
     let program = rules.body.program;
-    let mut heights = vec![None; program.ops.len()];
+    let mut heights = vec![BTreeSet::new(); program.ops.len()];
     let mut pending: Vec<_> = program.catches.iter().map(|catch| (catch.target, 1)).collect();
     pending.push((OpIndex::ENTRY, 0));
     let mut arrivals = 0;
@@ -53,21 +62,21 @@ fn depth(rules: &Rules) -> Result<usize, Refusal> {
         arrivals += 1;
         if height > limits::EXPORT_VARIABLES {
             return Err(Refusal::Variables);
-        } else if arrivals > 10 * limits::EXPORT_TERMS {
+        } else if arrivals + pending.len() > limits::EXPORT_TERMS {
             return Err(Refusal::Terms);
-        } else if heights[at.index()] >= Some(height) {
-            continue;
         }
-        heights[at.index()] = Some(height);
-        let (op, (taken, left)) = (&program[at], stack_effect(rules, &program[at]));
-        let after = (height.saturating_sub(taken) + left).min(program.max_stack);
-        let returns = if matches!(op.rule, Rule::Resume(_)) { &program.calls[..] } else { &[] };
-        let next = op.falls_through().then(|| at.next()).into_iter();
-        let targets =
-            program.targets(op).iter().copied().chain(returns.iter().map(|call| call.next()));
-        pending.extend(targets.chain(next).map(|target| (target, after)));
+        let op = &program[at];
+        if heights[at.index()].insert(height)
+            && let Some(after) = height_after(rules, op, height)
+        {
+            let returns = if matches!(op.rule, Rule::Resume(_)) { &program.calls[..] } else { &[] };
+            let next = op.falls_through().then(|| at.next()).into_iter();
+            let targets =
+                program.targets(op).iter().copied().chain(returns.iter().map(|call| call.next()));
+            pending.extend(targets.chain(next).map(|target| (target, after)));
+        }
     }
-    Ok(heights.into_iter().flatten().max().unwrap_or(0).max(1))
+    Ok(heights)
 }
 
 impl Variables {
@@ -97,11 +106,12 @@ impl Variables {
         let named = named.flat_map(|(first, count)| first.index()..first.index() + count);
         let registers: BTreeSet<_> =
             named.chain(0..program.entry.len()).map(|index| Register(index as u16)).collect();
-        let depth = depth(rules)?;
+        let heights = heights(rules)?;
+        let depth = heights.iter().flatten().copied().fold(1, usize::max);
         if depth + registers.len() > limits::EXPORT_VARIABLES {
             return Err(Refusal::Variables);
         }
-        Ok(Self { types, depth, registers })
+        Ok(Self { types, heights, depth, registers })
     }
 
     pub(super) fn types(&self) -> &[Type] {
@@ -116,10 +126,6 @@ impl Variables {
     /// The same, for a value that is written only where it is possible.
     pub(super) fn value(&self, value: Type) -> Term {
         self.constant(value).unwrap_or(Term::TOP)
-    }
-
-    pub(super) fn stack(&self, depth: usize) -> Term {
-        if depth < self.depth { Variable::Stack(depth).into() } else { Term::TOP }
     }
 
     pub(super) fn register(&self, index: usize) -> Option<Variable> {
@@ -155,7 +161,7 @@ impl Variables {
             (Variable::Constructing, Term::Number(entry.this_uninitialised.into())),
             (Variable::Height, Term::Number(0)),
         ];
-        values.extend((0..self.depth).map(|depth| (Variable::Stack(depth), Term::TOP)));
+        values.extend((0..self.depth).map(|position| (Variable::Stack(position), Term::TOP)));
         let local = |&register| (Variable::Local(register), self.value(entry.local(register)));
         values.extend(self.registers.iter().map(local));
         values
