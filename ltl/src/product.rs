@@ -5,6 +5,9 @@ use bcmc_kripke::{Labelled, StateId, StateStore};
 use crate::Automaton;
 use crate::invariant::evaluate;
 
+/// The system is charged for this many edges as for one state, so that its bound covers them too.
+const EDGES_PER_STATE: usize = 16;
+
 pub(crate) struct Product<'a, A, K: Labelled<A>> {
     model: &'a mut K,
     automaton: &'a Automaton<A>,
@@ -54,8 +57,6 @@ impl<'a, A, K: Labelled<A>> Product<'a, A, K> {
     }
 
     pub(crate) fn expand(&mut self, pair: StateId) -> Result<(), K::Error> {
-        /// This many edges take about as much memory as a state.
-        const EDGES_PER_STATE: usize = 16;
         if self.edges[pair.index()].is_some() {
             return Ok(());
         }
@@ -82,7 +83,10 @@ impl<'a, A, K: Labelled<A>> Product<'a, A, K> {
     fn targets(&mut self, state: &K::State, at: usize) -> Result<Vec<usize>, K::Error> {
         let conditions = self.automaton.conditions();
         let (mut values, mut targets) = (vec![None; conditions.len()], Vec::new());
-        'edges: for edge in &self.automaton.states()[at].edges {
+        'edges: for (tried, edge) in (1..).zip(&self.automaton.states()[at].edges) {
+            if tried % EDGES_PER_STATE == 0 {
+                self.model.on_store()?;
+            }
             for &(condition, wanted) in &edge.guard {
                 if values[condition].is_none() {
                     values[condition] = Some(evaluate(&conditions[condition], self.model, state)?);

@@ -87,7 +87,8 @@ impl Variables {
         let caught = program.catches.iter().map(|catch| catch.exception);
         let values =
             program.entry.iter().copied().chain(results.flat_map(Type::slots)).chain(caught);
-        [Type::TOP].into_iter().chain(values).for_each(|value| _ = types.insert(value));
+        // NuSMV refuses a variable that has only one value, so there are always two.
+        [Type::TOP, Type::INT].into_iter().chain(values).for_each(|value| _ = types.insert(value));
         let takes_components = program.ops.iter().any(|op| op.rule == Rule::Component);
         let mut position = 0;
         while let Some(&value) = types.states().get(position) {

@@ -106,3 +106,9 @@ fn a_file_is_written_whole_and_never_over_the_input() {
     assert_eq!(sandbox.run("export m.yaml --method run --to smv -o ./m.yaml").status, 2);
     assert_eq!(sandbox.read("m.yaml"), model.as_bytes());
 }
+
+#[test]
+fn no_smv_variable_has_only_one_value() {
+    let out = export(&one_method("run()V", "return"), "smv").out;
+    assert!(out.contains("stack_0 : {t_top, t_int};") && out.contains("pc : {0, 1};"), "{out}");
+}
