@@ -9,7 +9,8 @@ pub const BUDGET: u64 = 2_000_000;
 
 /// Verifies `bytes` as a file of this name, and renders the report both ways.
 pub fn verify(name: &str, bytes: &[u8]) {
-    static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| Verifier::new().budget(BUDGET).policy(Policy::UniformStack));
+    static VERIFIER: LazyLock<Verifier> =
+        LazyLock::new(|| Verifier::new().budget(BUDGET).policy(Policy::UniformStack));
     let report = VERIFIER.verify([Input::bytes(name, bytes)]);
     assert!(report.to_json().starts_with('{'));
     assert!(!report.to_string().contains(['\x1b', '\r', '\0']), "a name has reached the terminal");
