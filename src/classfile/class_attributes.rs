@@ -212,7 +212,8 @@ fn check_bootstrap_methods(
             BootstrapMethods,
             at,
             "the bootstrap methods reach past the end of their attribute",
-            "Invalid BootstrapMethods num_bootstrap_methods or num_bootstrap_arguments value in class file %s"
+            // Updates of HotSpot 25 word the rest of this line differently.
+            "Invalid BootstrapMethods num_bootstrap_methods"
         )
     };
     for _ in 0..count {

@@ -42,8 +42,14 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     if let Some(bytes) = classpath::plain_structure(&arguments.input) {
         return on_structure(arguments, &bytes, environment.budget);
     }
-    let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
     let mut world = environment.open(std::slice::from_ref(&arguments.input), false)?;
+    // A file that cannot be read may be a plain structure, whose formula has other atoms.
+    if world.input_classes().is_empty()
+        && let Some(error) = world.errors().first()
+    {
+        return Err(Failure::of(error));
+    }
+    let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
     let selected =
         arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
     let options = Options {

@@ -5,7 +5,7 @@
 
 use bcmc_ltl::Formula;
 
-use super::syntax::{LEGEND, Symbols, Syntax, command_word, comment, put};
+use super::syntax::{LEGEND, Symbols, Syntax, atom_name, command_word, comment, put};
 use super::system::{Assignments, Condition, Move, System, Term, TypeNumber, Variable};
 use crate::abstraction::Atom;
 use crate::property::Property;
@@ -130,9 +130,7 @@ fn meaning(formula: &Formula<Atom>, atoms: &[Atom]) -> String {
     let parts: Vec<_> = formula.operands().map(|operand| meaning(operand, atoms)).collect();
     match formula {
         Formula::Constant(value) => value.to_string(),
-        Formula::Atom(atom) => {
-            format!("atom_{}", atoms.iter().take_while(|&other| other != atom).count())
-        }
+        Formula::Atom(atom) => atom_name(atom, atoms),
         Formula::Not(_) => format!("(!{})", parts[0]),
         Formula::And(..) => format!("({})", parts.join(" && ")),
         Formula::Or(..) => format!("({})", parts.join(" || ")),

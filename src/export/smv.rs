@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use bcmc_ltl::Formula;
 
 use super::Refusal;
-use super::syntax::{LEGEND, Symbols, Syntax, command_word, comment, put};
+use super::syntax::{LEGEND, Symbols, Syntax, atom_name, command_word, comment, put};
 use super::system::{Condition, Move, System, Term, TypeNumber, Variable};
 use crate::abstraction::Atom;
 use crate::limits;
@@ -186,9 +186,7 @@ fn specification(formula: &Formula<Atom>, atoms: &[Atom]) -> Result<String, Refu
         (|symbol| format!("({symbol} {})", parts[0]), |symbol| format!("({})", parts.join(symbol)));
     let text = match formula {
         Formula::Constant(value) => SYMBOLS.constants[usize::from(*value)].into(),
-        Formula::Atom(atom) => {
-            format!("atom_{}", atoms.iter().take_while(|&other| other != atom).count())
-        }
+        Formula::Atom(atom) => atom_name(atom, atoms),
         Formula::Not(_) => prefix("!"),
         Formula::Next(_) => prefix("X"),
         Formula::Eventually(_) => prefix("F"),

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::system::{Condition, System, Term, TypeNumber, Variable};
+use crate::abstraction::Atom;
 
 /// These types are known by name. Any other name comes from a class file, and stays in comments.
 const PLAIN_TYPES: [&str; 7] = ["top", "high", "int", "float", "long", "double", "null"];
@@ -58,6 +59,10 @@ pub(super) fn comment(text: &str) -> String {
     };
     let cut = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
     text.chars().take(LONGEST).map(shown).collect::<String>() + cut
+}
+
+pub(super) fn atom_name(atom: &Atom, atoms: &[Atom]) -> String {
+    format!("atom_{}", atoms.iter().take_while(|&other| other != atom).count())
 }
 
 /// The file's name as a word of a shell command.

@@ -145,6 +145,7 @@ fn each_plain_structure_gives_what_it_expects() {
 #[test]
 fn a_bad_plain_structure_gets_its_line_and_column() {
     for (rest, error) in [
+        ("states:\n\t- {name: a}", "line 3, column 1"),
         ("states: []", "line 2, column 9: there must be an initial state"),
         ("states: [{name: a}, {name: a}]", "line 2, column 21: two states are named `a`"),
         (
@@ -152,7 +153,7 @@ fn a_bad_plain_structure_gets_its_line_and_column() {
             "line 3, column 15: there is no state `rad`; did you mean `red`?",
         ),
     ] {
-        let run = check_model(&format!("version: 1\n{rest}"), "", "true");
+        let run = check_model(&format!("version: 1\n{rest}"), "", "F go");
         assert!(run.status == 2 && run.err.contains(&format!("m.yaml: {error}")), "{run:?}");
     }
     let run = crate::support::bcmc("verify models/kripke/mutex.yaml");
