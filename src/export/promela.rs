@@ -63,9 +63,9 @@ pub(super) fn write(
         put!(out, "{kind} {variable} = {};", syntax.term(value));
     }
     put!(out, "bool applicable; /* each move sets it for the instruction that it leads to */");
-    let moves = system.instructions.iter().flat_map(|instruction| &instruction.moves);
+
     let copies: std::collections::BTreeSet<_> =
-        moves.flat_map(|step| ordered(&step.assignments).1).collect();
+        system.moves().flat_map(|step| ordered(&step.assignments).1).collect();
     copies.iter().for_each(|variable| put!(out, "hidden int old_{variable};"));
 
     put!(out, "\nactive proctype method() {{");

@@ -96,8 +96,8 @@ pub(super) fn write(
             comment(&atom.to_string())
         );
     }
-    let moves = system.instructions.iter().flat_map(|instruction| &instruction.moves);
-    let assignments = moves.flat_map(|step| &step.assignments);
+
+    let assignments = system.moves().flat_map(|step| &step.assignments);
     for slot in
         BTreeSet::from_iter(assignments.flat_map(|(variable, term)| others(*variable, term)))
     {

@@ -77,6 +77,12 @@ pub(super) struct System {
     pub(super) lacks_classes: bool,
 }
 
+impl System {
+    pub(super) fn moves(&self) -> impl Iterator<Item = &Move> {
+        self.instructions.iter().flat_map(|instruction| &instruction.moves)
+    }
+}
+
 impl From<Variable> for Term {
     fn from(variable: Variable) -> Self {
         Self::Variable(variable)

@@ -1,6 +1,6 @@
 //! `bcmc export`, as far as it can be judged without other tools.
 
-use crate::support::{Run, Sandbox, bcmc, method, model, stress};
+use crate::support::{Run, Sandbox, bcmc, one_method, stress};
 
 const FORMATS: [&str; 6] = ["promela", "smv", "hoa", "json", "dot", "svg"];
 
@@ -8,10 +8,6 @@ fn export(model: &str, arguments: &str) -> Run {
     let sandbox = Sandbox::new();
     sandbox.write("m.yaml", model);
     sandbox.run(&format!("export m.yaml --method run --to {arguments}"))
-}
-
-fn one_method(head: &str, code: &str) -> String {
-    model(&[format!("{{name: t/A, methods: [{}]}}", method(head, code))])
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{ROOT, Run, Sandbox, command, finish, method, model, stress, text};
+use crate::support::{ROOT, Run, Sandbox, command, finish, one_method, stress, text};
 
 fn check(arguments: &str, formula: &str) -> Run {
     finish(
@@ -15,10 +15,6 @@ fn check_model(model: &str, more: &str, formula: &str) -> Run {
     sandbox.write("m.yaml", model);
     sandbox
         .run_with(["check", "m.yaml", "--ltl", formula].into_iter().chain(more.split_whitespace()))
-}
-
-fn one_method(head: &str, code: &str) -> String {
-    model(&[format!("{{name: t/A, methods: [{}]}}", method(head, code))])
 }
 
 #[test]

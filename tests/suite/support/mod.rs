@@ -135,3 +135,8 @@ pub(crate) fn method(head: &str, code: &str) -> String {
         Value::from(code.replace(" | ", "\n"))
     )
 }
+
+/// A model of the class `t/A`, with one [`method`].
+pub(crate) fn one_method(head: &str, code: &str) -> String {
+    model(&[format!("{{name: t/A, methods: [{}]}}", method(head, code))])
+}
