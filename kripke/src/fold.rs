@@ -18,20 +18,27 @@ enum Site {
 pub(crate) struct FoldStore<S> {
     states: Vec<S>,
     sites: Vec<Site>,
+    /// The sites that are not empty.
+    used: Vec<usize>,
     /// The states of the sites that hold several skeletons.
     by_skeleton: AHashMap<S, StateId>,
 }
 
 impl<S> Default for FoldStore<S> {
     fn default() -> Self {
-        Self { states: Vec::new(), sites: Vec::new(), by_skeleton: AHashMap::new() }
+        Self {
+            states: Vec::new(),
+            sites: Vec::new(),
+            used: Vec::new(),
+            by_skeleton: AHashMap::new(),
+        }
     }
 }
 
 impl<S: Clone + Eq + Hash> FoldStore<S> {
     pub(crate) fn clear(&mut self) {
         self.states.clear();
-        self.sites.clear();
+        self.used.drain(..).for_each(|site| self.sites[site] = Site::Empty);
         if !self.by_skeleton.is_empty() {
             // Clearing costs the capacity, which one large search would make every later one pay.
             self.by_skeleton = AHashMap::new();
@@ -43,7 +50,7 @@ impl<S: Clone + Eq + Hash> FoldStore<S> {
     }
 
     /// Folds `state` in. Returns the stored state that is new or has grown, if any.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn offer<K>(&mut self, model: &mut K, state: &S) -> Result<Option<StateId>, K::Error>
     where
         K: Foldable<State = S>,
@@ -56,6 +63,7 @@ impl<S: Clone + Eq + Hash> FoldStore<S> {
         let id = match self.sites[site] {
             Site::Empty => {
                 self.sites[site] = Site::One(fresh);
+                self.used.push(site);
                 fresh
             }
             Site::One(id) if self.states[id.index()] == *state => return Ok(None),

@@ -68,7 +68,7 @@ impl Checker {
     }
 
     /// The structure of a method, with a fresh budget, and `G applicable`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn parts<'a, 'w>(
         &'a mut self,
         body: Body<'a>,

@@ -86,7 +86,7 @@ pub(crate) struct Structure<'a, 'w> {
 }
 
 impl<'a, 'w> Structure<'a, 'w> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(
         rules: Rules<'a, 'w>,
         buffers: &'a mut Buffers,
@@ -168,6 +168,18 @@ impl<'a, 'w> Structure<'a, 'w> {
         }
     }
 
+    #[inline]
+    fn jump(
+        &mut self,
+        mut targets: impl Iterator<Item = OpIndex>,
+        out: &mut Vec<State>,
+    ) -> Result<(), OutOfBudget> {
+        targets.try_for_each(|target| {
+            out.push(self.arrive(target));
+            self.settle(2)
+        })
+    }
+
     #[cold]
     fn stuck(&mut self, at: OpIndex) -> State {
         State { status: Status::Stuck, locals: self.rows.save_locals(), ..self.arrive(at) }
@@ -198,7 +210,7 @@ impl<'a, 'w> Structure<'a, 'w> {
 
     /// Appends the successors of a state. Returns how many of the first ones are entered by an
     /// exception, which is meaningful for single instructions.
-    #[inline]
+    #[inline(always)]
     pub(super) fn expand(
         &mut self,
         state: &State,
@@ -219,7 +231,7 @@ impl<'a, 'w> Structure<'a, 'w> {
                 self.throw(at, &program[at], out)?;
                 thrown = out.len() - start;
             }
-            let end = if is_run && !has_handlers { program.ops.len() } else { at.index() + 1 };
+            let end = if is_run { program.ops.len() } else { at.index() + 1 };
             let (last, is_applicable) =
                 self.rules.run(&program.ops[at.index()..end], self.rows.frame);
             at = OpIndex::new(at.index() + last);
@@ -234,11 +246,10 @@ impl<'a, 'w> Structure<'a, 'w> {
                 break;
             }
 
-            if op.jumps() || matches!(op.rule, Rule::Resume(_)) {
-                for target in self.rules.jump_targets(op, self.rows.frame) {
-                    out.push(self.arrive(target));
-                    self.settle(2)?;
-                }
+            if op.jumps() {
+                self.jump(program.targets(op).iter().copied(), out)?;
+            } else if let Rule::Resume(_) = op.rule {
+                self.jump(self.rules.jump_targets(op, self.rows.frame), out)?;
             } else if !op.falls_through() {
                 self.leave(state, at, out.len() == start, out);
             }
@@ -273,7 +284,7 @@ impl Kripke for Structure<'_, '_> {
     type State = State;
     type Error = OutOfBudget;
 
-    #[inline]
+    #[inline(always)]
     fn initial(&mut self, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
         let program = self.rules.body.program;
         self.rows.frame.set(&program.entry, &[], program.starts_uninitialised());
@@ -281,7 +292,7 @@ impl Kripke for Structure<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn successors(&mut self, state: &State, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
         self.expand(state, out).map(drop)
     }

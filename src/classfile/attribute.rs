@@ -107,7 +107,10 @@ pub(super) fn read_all<'a>(
 ) -> Result<()> {
     let mut seen = 0u32;
     for _ in 0..reader.u16()? {
-        let (at, name, length) = (reader.at(), reader.index()?, reader.u32()? as usize);
+        let (at, [high, low, length @ ..]) =
+            (reader.at(), reader.array::<{ Attribute::HEADER }>()?);
+        let (name, length) =
+            (PoolIndex(u16::from_be_bytes([high, low])), u32::from_be_bytes(length) as usize);
         let (kind, single) = kind_of(pool, name, place, at)?;
         if single && seen & 1 << kind as u32 != 0 {
             return Err(second(kind, place, at));

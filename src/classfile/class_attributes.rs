@@ -307,7 +307,7 @@ fn check_record<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>) -> Result<()> {
             );
         }
         pool.check_field_name(name)?;
-        pool.check_field_descriptor(descriptor, pool.utf8(name))?;
+        pool.check_field_descriptor(descriptor, name)?;
         attribute::read_all(reader, pool, Place::Component, |attribute, reader| {
             Ok(reader.skip(attribute.length)?)
         })?;

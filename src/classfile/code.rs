@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::attribute::{self, Attribute, Kind, Place};
 use super::error::{Result, format_error, require};
 use super::reader::{Reader, cell};
-use super::{Offset, Pool, PoolIndex, Register, Tag, Trust, Version, descriptor};
+use super::{Offset, Pool, PoolIndex, Register, Tag, Version, descriptor};
 use crate::text::decode;
 
 /// One row of the exception table.
@@ -145,7 +145,7 @@ impl<'a> Code<'a> {
             "the Code attribute's length does not fit its contents",
             "Code segment has wrong length in class file %s"
         );
-        if pool.trust == Trust::None && code.variables.len() + types.len() > 0 {
+        if code.variables.len() + types.len() > 0 {
             code.check_variables(pool, &types)?;
         }
         Ok(code)
@@ -258,7 +258,9 @@ impl<'a> Code<'a> {
                 "Duplicated {kind:?} attribute entry for '{name}' in class file %s"
             )
         };
-        identities.sort_unstable();
+        if !identities.is_sorted() {
+            identities.sort_unstable();
+        }
         if let Some(pair) = identities.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(twice(Kind::LocalVariableTable, pair[0]));
         }
@@ -316,7 +318,7 @@ impl<'a> Code<'a> {
         pool.check_field_name(name)?;
         let mut slots = 1;
         if kind == Kind::LocalVariableTable {
-            pool.check_field_descriptor(descriptor, pool.utf8(name))?;
+            pool.check_field_descriptor(descriptor, name)?;
             slots = descriptor::slots(pool.utf8(descriptor));
         }
         require!(

@@ -1,5 +1,7 @@
 //! Taking descriptors apart (JVMS 4.3). Nothing here checks them, and nothing panics on a bad one.
 
+use wide::u8x16;
+
 pub(crate) const MAX_DIMENSIONS: usize = 255;
 
 /// The slots that a value of this field or return type takes.
@@ -17,13 +19,11 @@ pub(crate) fn dimensions(descriptor: &[u8]) -> usize {
 }
 
 /// The position of the first `;`. Class names are too short for a call to `memchr` to pay.
-#[inline]
+#[inline(always)]
 pub(super) fn semicolon(text: &[u8]) -> Option<usize> {
-    const ONES: u128 = u128::MAX / 0xff;
     let first_in = |chunk: &[u8; 16]| {
-        let differences = u128::from_le_bytes(*chunk) ^ (ONES * u128::from(b';'));
-        let zeros = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
-        (zeros != 0).then(|| zeros.trailing_zeros() as usize / 8)
+        let found = u8x16::from(*chunk).simd_eq(u8x16::splat(b';')).to_bitmask();
+        (found != 0).then(|| found.trailing_zeros() as usize)
     };
     let Some(last) = text.last_chunk() else { return text.iter().position(|&byte| byte == b';') };
     let whole = text
@@ -45,6 +45,7 @@ impl<'a> Parameters<'a> {
     }
 
     /// The return type, which may be `V`.
+    #[inline]
     pub(crate) fn result(mut self) -> &'a [u8] {
         self.by_ref().for_each(drop);
         self.0.get(1..).unwrap_or_default()
@@ -54,7 +55,7 @@ impl<'a> Parameters<'a> {
 impl<'a> Iterator for Parameters<'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
         let element = dimensions(self.0);
         let last = match self.0.get(element)? {

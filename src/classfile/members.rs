@@ -9,7 +9,7 @@ use super::attribute::{self, Attribute, Kind, Place};
 use super::error::{Result, format_error, require};
 use super::names::BadDescriptor;
 use super::reader::Reader;
-use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Trust, Version};
+use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Version};
 use crate::text::decode;
 
 /// A hash of a member's name and descriptor, which stands for them in summaries of other classes.
@@ -81,7 +81,7 @@ pub(super) fn read_fields<'a>(
     let fields = read_each(reader, |reader, fields| {
         read_field(reader, pool, class).map(|field| fields.push(field))
     })?;
-    check_distinct(fields.iter(), "field", pool)?;
+    check_distinct(fields.iter(), "field")?;
     Ok(fields)
 }
 
@@ -91,7 +91,7 @@ pub(super) fn read_methods<'a>(
     class: Flags,
 ) -> Result<Vec<Method<'a>>> {
     let methods = read_each(reader, |reader, methods| read_method(reader, pool, class, methods))?;
-    check_distinct(methods.iter().map(|method| &method.header), "method", pool)?;
+    check_distinct(methods.iter().map(|method| &method.header), "method")?;
     Ok(methods)
 }
 
@@ -106,12 +106,27 @@ fn read_each<'a, T>(
     (0..count).try_for_each(|_| read(reader, &mut members)).map(|()| members)
 }
 
+/// A short cut that takes no memory, and says no where the members are many.
+#[inline]
+fn have_distinct_keys<'m>(
+    mut members: impl ExactSizeIterator<Item = &'m Field<'m>> + Clone,
+) -> bool {
+    const WORDS: usize = 64;
+    let (all, mut seen) = (members.clone(), [0u64; WORDS]);
+    members.len() <= 4 * WORDS
+        && members.all(|member| {
+            let (word, bit) =
+                (&mut seen[(member.key.0 >> 32) as usize % WORDS], 1 << (member.key.0 >> 58));
+            std::mem::replace(word, *word | bit) & bit == 0
+                || all.clone().filter(|other| other.key == member.key).count() == 1
+        })
+}
+
 fn check_distinct<'m>(
-    members: impl ExactSizeIterator<Item = &'m Field<'m>>,
+    members: impl ExactSizeIterator<Item = &'m Field<'m>> + Clone,
     kind: &str,
-    pool: &Pool,
 ) -> Result<()> {
-    if members.len() < 2 || pool.trust == Trust::Checked {
+    if have_distinct_keys(members.clone()) {
         return Ok(());
     }
     let mut seen = hashbrown::HashTable::with_capacity(members.len());
@@ -134,7 +149,7 @@ fn check_distinct<'m>(
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 fn read_utf8_index(
     reader: &mut Reader,
     pool: &Pool,
@@ -168,7 +183,7 @@ fn read_field<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Res
     let name = read_utf8_index(reader, pool, "Invalid", "field name")?;
     pool.check_field_name(name)?;
     let descriptor = read_utf8_index(reader, pool, "Invalid", "field signature")?;
-    pool.check_field_descriptor(descriptor, pool.utf8(name))?;
+    pool.check_field_descriptor(descriptor, name)?;
     let (name, descriptor) = (pool.utf8(name), pool.utf8(descriptor));
 
     let mut has_value = false;
@@ -254,7 +269,7 @@ fn read_method<'a>(
             ));
         }
     }
-    let slots = pool.check_method_descriptor(descriptor_index, name)?
+    let slots = pool.check_method_descriptor(descriptor_index, name_index)?
         + usize::from(!flags.has(Flags::STATIC));
     require!(
         slots <= MAX_PARAMETER_SLOTS,

@@ -69,14 +69,6 @@ impl fmt::Display for Register {
     }
 }
 
-/// What is known about the bytes that are parsed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Trust {
-    None,
-    /// These very bytes have passed [`ClassFile::parse`] before, so the costly checks are skipped.
-    Checked,
-}
-
 /// A class that has passed the format checks. Names are modified UTF-8, as in the file.
 #[derive(Debug)]
 pub(crate) struct ClassFile<'a> {
@@ -92,4 +84,13 @@ pub(crate) struct ClassFile<'a> {
     pub(crate) source_file: Option<&'a [u8]>,
     /// `Some` for a sealed class.
     pub(crate) permitted_subclasses: Option<Vec<&'a [u8]>>,
+}
+
+impl ClassFile<'_> {
+    /// About the memory that it takes beside its bytes.
+    pub(crate) fn size_of_tables(&self) -> usize {
+        size_of_val(&self.pool.entries[..])
+            + size_of_val(&self.fields[..])
+            + size_of_val(&self.methods[..])
+    }
 }

@@ -20,6 +20,11 @@ pub(super) enum BadDescriptor {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Marks(u8);
 
+#[inline(always)]
+fn all(byte: u8) -> i8x16 {
+    i8x16::splat(byte as i8)
+}
+
 impl Marks {
     const NOT_ASCII: u8 = 1;
     const DOT: u8 = 2;
@@ -30,55 +35,68 @@ impl Marks {
     const TWO_SLASHES: u8 = 64;
 
     const LANES: usize = 16;
+    /// By count, a mask of so many lanes.
+    const FIRST_LANES: [i8x16; Self::LANES] = {
+        let (mut masks, mut count) = ([i8x16::ZERO; Self::LANES], 1);
+        let mut mask = [0; Self::LANES];
+        while count < Self::LANES {
+            mask[count - 1] = -1;
+            masks[count] = i8x16::from_array(mask);
+            count += 1;
+        }
+        masks
+    };
 
     /// The marks of the first `length` bytes of `text`, which should go on beyond them for speed.
     #[inline(always)]
     pub(super) fn of(text: &[u8], length: usize) -> Self {
-        let Some(text) = text.get(..length + Self::LANES + 1) else {
+        let whole = length / Self::LANES;
+        let Some((last, windows)) = text.as_chunks().0.get(..=whole).and_then(<[_]>::split_last)
+        else {
             return Self::of_last(text, length);
         };
-        let (mut lanes, mut rest, mut left) = (i8x16::ZERO, text, length);
-        while left > Self::LANES
-            && let Some(window) = rest.first_chunk()
-        {
-            lanes |= Self::of_window(window, Self::LANES + 1);
-            (rest, left) = (&rest[Self::LANES..], left - Self::LANES);
-        }
-        lanes |= rest.first_chunk().map_or(i8x16::ZERO, |window| Self::of_window(window, left));
-        let all = u128::from_ne_bytes(lanes.to_array().map(|lane| lane as u8));
-        let all = (all >> 64) as u64 | all as u64;
-        let all = all >> 32 | all;
-        let all = all >> 16 | all;
-        Self((all >> 8 | all) as u8)
+        // A bit for each slash, this window's above those of the one before.
+        let (mut lanes, mut recent, mut slashes, mut pairs) = (i8x16::ZERO, 0, 0, 0);
+        let mut take = |window: &[u8; Self::LANES], counted: i8x16| {
+            let bytes = i8x16::from_array(window.map(|byte| byte as i8));
+            lanes |= Self::of_lanes(bytes) & counted;
+            recent = recent >> Self::LANES
+                | (bytes.simd_eq(all(b'/')) & counted).to_bitmask() << Self::LANES;
+            (slashes, pairs) = (slashes | recent, pairs | recent & recent << 1);
+        };
+        windows.iter().for_each(|window| take(window, all(u8::MAX)));
+        take(last, Self::FIRST_LANES[length % Self::LANES]);
+        let marks = u128::from_ne_bytes(lanes.to_array().map(|lane| lane as u8));
+        let marks = (marks >> 64) as u64 | marks as u64;
+        let marks = marks >> 32 | marks;
+        let marks = marks >> 16 | marks;
+        Self(
+            (marks >> 8 | marks) as u8
+                | (u8::from(slashes != 0) * Self::SLASH)
+                | (u8::from(pairs != 0) * Self::TWO_SLASHES),
+        )
     }
 
     #[cold]
     #[inline(never)]
     fn of_last(text: &[u8], length: usize) -> Self {
         let mut padded = smallvec::SmallVec::<[u8; 128]>::from_slice(&text[..length]);
-        padded.extend([0; Self::LANES + 1]);
+        padded.extend([0; Self::LANES]);
         Self::of(&padded, length)
     }
 
-    /// The marks of each of the first 16 bytes, of which only the first `left` count.
+    /// The marks of each byte, slashes aside.
     #[inline(always)]
-    fn of_window(window: &[u8; Self::LANES + 1], left: usize) -> i8x16 {
-        const POSITIONS: i8x16 =
-            i8x16::from_array([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-        let from = |start: usize| {
-            i8x16::from_array(std::array::from_fn(|lane| window[start + lane] as i8))
-        };
-        let (all, bytes, left) =
-            (|byte: u8| i8x16::splat(byte as i8), from(0), i8x16::splat(left as i8));
-        let slash_follows = from(1).simd_eq(all(b'/')) & left.simd_gt(POSITIONS + all(1));
-        let marks = all(1).simd_gt(bytes) & all(Self::NOT_ASCII)
+    fn of_lanes(bytes: i8x16) -> i8x16 {
+        all(1).simd_gt(bytes) & all(Self::NOT_ASCII)
             | bytes.simd_eq(all(b'.')) & all(Self::DOT)
             | bytes.simd_eq(all(b';')) & all(Self::SEMICOLON)
             | bytes.simd_eq(all(b'[')) & all(Self::BRACKET)
             | (bytes | all(b'<' ^ b'>')).simd_eq(all(b'>')) & all(Self::ANGLE)
-            | bytes.simd_eq(all(b'/'))
-                & (all(Self::SLASH) | slash_follows & all(Self::TWO_SLASHES));
-        marks & left.simd_gt(POSITIONS)
+    }
+
+    pub(super) fn has_angle(self) -> bool {
+        self.has(Self::ANGLE)
     }
 
     fn has(self, marks: u8) -> bool {
@@ -101,6 +119,11 @@ pub(super) fn is_modified_utf8(Text { bytes, marks, version }: Text) -> bool {
 
 fn is_multibyte_text(mut rest: &[u8], overlong: bool) -> bool {
     loop {
+        while let Some((word, after)) = rest.split_first_chunk::<8>()
+            && word.iter().fold(true, |plain, &byte| plain & (byte as i8 > 0))
+        {
+            rest = after;
+        }
         rest = match rest {
             [] => return true,
             [1..0x80, rest @ ..] | [0xc0, 0x80, rest @ ..] => rest,
@@ -144,6 +167,14 @@ pub(super) fn is_class_name(Text { bytes, marks, version }: Text) -> bool {
         }
 }
 
+/// A short cut for most names of fields and methods: one that is legal as either.
+#[inline(always)]
+pub(super) fn is_plain_name(Text { bytes, marks, version }: Text) -> bool {
+    !marks.has(RESERVED | Marks::SLASH | Marks::ANGLE)
+        && !bytes.is_empty()
+        && version.has(Version::JAVA_5)
+}
+
 #[inline]
 pub(super) fn is_field_name(text: Text) -> bool {
     !text.marks.has(Marks::SLASH) && is_class_name(text)
@@ -184,11 +215,13 @@ fn after_field_type<'a>(rest: &'a [u8], whole: Text) -> Result<&'a [u8], BadDesc
     }
 }
 
+#[inline(never)]
 pub(super) fn check_field_descriptor(text: Text) -> Result<(), BadDescriptor> {
     after_field_type(text.bytes, text)?.is_empty().then_some(()).ok_or(BadDescriptor::Syntax)
 }
 
 /// Checks a method descriptor, and returns the slots that its parameters take.
+#[inline(never)]
 pub(super) fn check_method_descriptor(text: Text) -> Result<usize, BadDescriptor> {
     let mut rest = text.bytes.strip_prefix(b"(").ok_or(BadDescriptor::Syntax)?;
     let mut slots = 0;
@@ -196,7 +229,10 @@ pub(super) fn check_method_descriptor(text: Text) -> Result<usize, BadDescriptor
         match rest {
             b")V" => return Ok(slots),
             [b')', result @ ..] => {
-                return check_field_descriptor(Text { bytes: result, ..text }).map(|()| slots);
+                return after_field_type(result, text)?
+                    .is_empty()
+                    .then_some(slots)
+                    .ok_or(BadDescriptor::Syntax);
             }
             _ => slots += 1 + usize::from(matches!(rest, [b'J' | b'D', ..])),
         }

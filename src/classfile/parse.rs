@@ -1,8 +1,9 @@
 //! The outline of a class file (JVMS 4.1), and the order of the format checks.
 
 use super::error::{Result, format_error, require};
+use super::pool::Strings;
 use super::reader::Reader;
-use super::{ClassFile, Flags, JavaError, OBJECT, Pool, PoolIndex, Tag, Trust, Version};
+use super::{ClassFile, Flags, JavaError, OBJECT, Pool, PoolIndex, Tag, Version};
 use super::{class_attributes, members, pool};
 use crate::text::decode;
 
@@ -11,11 +12,7 @@ pub(crate) const MAGIC: [u8; 4] = [0xca, 0xfe, 0xba, 0xbe];
 impl<'a> ClassFile<'a> {
     /// Reads and checks a class. `bytes` must be shorter than 4 GiB.
     pub(crate) fn parse(bytes: &'a [u8]) -> Result<Self> {
-        Self::parse_with(bytes, Trust::None)
-    }
-
-    pub(crate) fn parse_with(bytes: &'a [u8], trust: Trust) -> Result<Self> {
-        let (pool, mut reader) = read_through_pool(bytes, trust)?;
+        let (pool, mut reader) = read_through_pool(bytes, Strings::Checked)?;
         let (version, demands) = (pool.version, pool.check()?);
 
         let (at, flags) = (reader.at(), Flags(reader.u16()?).of_class(Flags::OF_CLASS, version));
@@ -73,7 +70,7 @@ impl<'a> ClassFile<'a> {
     }
 }
 
-fn read_through_pool(bytes: &[u8], trust: Trust) -> Result<(Pool<'_>, Reader<'_>)> {
+fn read_through_pool(bytes: &[u8], strings: Strings) -> Result<(Pool<'_>, Reader<'_>)> {
     let mut reader = Reader::new(bytes);
     let (magic, minor, major) = (reader.u32()?, reader.u16()?, reader.u16()?);
     require!(
@@ -87,7 +84,7 @@ fn read_through_pool(bytes: &[u8], trust: Trust) -> Result<(Pool<'_>, Reader<'_>
     let fault = match minor {
         _ if major < Version::OLDEST => "major",
         1.. if version.has(Version::PREVIEWS) && !version.is_preview() => "non-zero minor",
-        _ => return Ok((Pool::read(bytes, &mut reader, version, trust)?, reader)),
+        _ => return Ok((Pool::read(bytes, &mut reader, version, strings)?, reader)),
     };
     let error = format_error!(
         ClassVersion,
@@ -182,14 +179,14 @@ fn read_interfaces<'a>(reader: &mut Reader, pool: &Pool<'a>) -> Result<Vec<&'a [
 
 /// The name that a class gives itself, read with as few checks as possible.
 pub(crate) fn peek_name(bytes: &[u8]) -> Option<&[u8]> {
-    let (pool, mut reader) = read_through_pool(bytes, Trust::Checked).ok()?;
+    let (pool, mut reader) = read_through_pool(bytes, Strings::Skipped).ok()?;
     reader.u16().ok()?;
     read_own_name(&mut reader, &pool).ok()
 }
 
 /// The packages that a `module-info.class` exports to every module (JVMS 4.7.25).
 pub(crate) fn exported_packages(bytes: &[u8]) -> Option<Vec<&[u8]>> {
-    let (pool, mut reader) = read_through_pool(bytes, Trust::Checked).ok()?;
+    let (pool, mut reader) = read_through_pool(bytes, Strings::Skipped).ok()?;
     let utf8 = |index| (pool.tag(index) == Tag::Utf8).then(|| pool.utf8(index));
     // Flags, this_class, super_class, and three counts that are zero.
     reader.take(12).ok()?;

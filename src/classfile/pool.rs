@@ -3,11 +3,11 @@
 use std::cell::Cell;
 use std::fmt;
 
+use super::Version;
 use super::attribute::Kind;
 use super::error::{Result, format_error, require};
 use super::names::{self, Marks, Text};
 use super::reader::Reader;
-use super::{Trust, Version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PoolIndex(pub(crate) u16);
@@ -27,9 +27,10 @@ impl fmt::Display for PoolIndex {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Tag {
     /// Index 0, the index after a long or a double, or one past the end.
+    #[default]
     Unusable = 0,
     Utf8 = 1,
     Integer = 3,
@@ -100,28 +101,27 @@ impl Tag {
     }
 }
 
+/// Whether reading a pool looks into its strings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Strings {
+    Checked,
+    Skipped,
+}
+
 /// One entry. The cells remember what is known about a string, so that each is checked once.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Entry {
     pub(super) tag: Tag,
     /// The roles in which the string has been found legal, one bit each.
     pub(super) legal_as: Cell<u8>,
     pub(super) attribute: Cell<Option<Kind>>,
-    marks: Marks,
+    pub(super) marks: Marks,
     /// The first two 16-bit numbers of the contents. For a string, its length, and the slots of
     /// its parameters once it is known to be a method descriptor.
     first: u16,
     pub(super) second: Cell<u16>,
     /// The position of the entry's contents in the file.
     at: u32,
-}
-
-impl Entry {
-    #[inline]
-    fn new(tag: Tag, at: usize, first: u16, second: u16) -> Self {
-        let (legal_as, attribute, marks) = Default::default();
-        Self { tag, legal_as, attribute, marks, first, second: Cell::new(second), at: at as u32 }
-    }
 }
 
 /// A field or method that a constant refers to.
@@ -141,7 +141,6 @@ pub(crate) struct Pool<'a> {
     pub(super) entries: Vec<Entry>,
     /// The entries that are neither strings nor unusable.
     pub(super) composite: Vec<PoolIndex>,
-    pub(super) trust: Trust,
 }
 
 impl<'a> Pool<'a> {
@@ -150,7 +149,7 @@ impl<'a> Pool<'a> {
         bytes: &'a [u8],
         outer: &mut Reader<'a>,
         version: Version,
-        trust: Trust,
+        strings: Strings,
     ) -> Result<Self> {
         // A copy, which can live in registers.
         let mut reader = *outer;
@@ -162,20 +161,21 @@ impl<'a> Pool<'a> {
             "the constant pool's count is 0",
             "Illegal constant pool size 0 in class file %s"
         );
-        let (mut entries, mut composite) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        entries.push(Entry::new(Tag::Unusable, 0, 0, 0));
-        while entries.len() < count {
-            let (index, at, number) = (entries.len(), reader.at(), reader.u8()?);
+        let (mut entries, mut composite) =
+            (vec![Entry::default(); count], Vec::with_capacity(count));
+        let mut index = 0;
+        while let Some(entry) = entries.get_mut(index + 1) {
+            index += 1;
+            let (at, number) = (reader.at(), reader.u8()?);
             if number == Tag::Utf8 as u8 {
                 let length = reader.u16()?;
-                let (entry, rest) = (Entry::new(Tag::Utf8, reader.at(), length, 0), reader.rest());
-                let bytes = reader.take(length.into())?;
-                let marks = if trust == Trust::Checked {
-                    Marks::default()
-                } else {
-                    Marks::of(rest, bytes.len())
-                };
-                entries.push(Entry { marks, ..entry });
+                (entry.tag, entry.at, entry.first) = (Tag::Utf8, reader.at() as u32, length);
+                let (rest, bytes) = (reader.rest(), reader.take(length.into())?);
+                if strings == Strings::Skipped {
+                    continue;
+                }
+                let marks = Marks::of(rest, bytes.len());
+                entry.marks = marks;
                 require!(
                     names::is_modified_utf8(Text { bytes, marks, version }),
                     Utf8,
@@ -204,7 +204,8 @@ impl<'a> Pool<'a> {
                 // The class is cut short, as reading on will find.
                 _ => (0, 0),
             };
-            entries.push(Entry::new(tag, reader.at(), first, second));
+            (entry.tag, entry.at, entry.first, entry.second) =
+                (tag, reader.at() as u32, first, second.into());
             composite.push(PoolIndex(index as u16));
             if size == 8 {
                 require!(
@@ -214,12 +215,12 @@ impl<'a> Pool<'a> {
                     "constant #{index} takes two indices, but is the last",
                     "Invalid constant pool entry {index} in class file %s"
                 );
-                entries.push(Entry::new(Tag::Unusable, 0, 0, 0));
+                index += 1;
             }
             reader.take(size.into())?;
         }
         *outer = reader;
-        Ok(Self { bytes, version, entries, composite, trust })
+        Ok(Self { bytes, version, entries, composite })
     }
 
     /// One more than the highest index.
@@ -264,7 +265,7 @@ impl<'a> Pool<'a> {
         (kind, PoolIndex(u16::from_be_bytes([a, b])))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn utf8(&self, index: PoolIndex) -> &'a [u8] {
         let entry = &self.entries[index.index()];
         &self.bytes[entry.at as usize..entry.at as usize + usize::from(entry.first)]

@@ -2,7 +2,7 @@
 
 use super::error::{Result, format_error, require};
 use super::names::{self, BadDescriptor, Text};
-use super::{FormatError, INIT, Pool, PoolIndex, Tag, Trust, Version};
+use super::{FormatError, INIT, Pool, PoolIndex, Tag, Version};
 use crate::text::decode;
 
 /// What a string is used as.
@@ -43,9 +43,6 @@ impl<'a> Pool<'a> {
     }
 
     pub(super) fn check(&self) -> Result<Demands> {
-        if self.trust == Trust::Checked {
-            return Ok(Demands::default());
-        }
         let demands = self.check_references()?;
         self.check_strings()?;
         Ok(demands)
@@ -141,7 +138,7 @@ impl<'a> Pool<'a> {
                 }
                 Tag::MethodHandle => self.check_handle_name(index)?,
                 Tag::MethodType => {
-                    self.check_method_descriptor(self.referent(index), b"type")?;
+                    self.check_method_descriptor(self.referent(index), PoolIndex::NONE)?;
                 }
                 _ => {}
             }
@@ -162,16 +159,16 @@ impl<'a> Pool<'a> {
         }
         if self.utf8(descriptor).starts_with(b"(") {
             self.check_method_name(name)?;
-            self.check_method_descriptor(descriptor, self.utf8(name)).map(drop)
+            self.check_method_descriptor(descriptor, name).map(drop)
         } else {
             self.check_field_name(name)?;
-            self.check_field_descriptor(descriptor, self.utf8(name))
+            self.check_field_descriptor(descriptor, name)
         }
     }
 
     fn check_member(&self, index: PoolIndex, tag: Tag) -> Result<()> {
         let member = self.member(index);
-        let (name, descriptor) = (self.utf8(member.name), self.utf8(member.descriptor));
+        let (name, descriptor) = (|| self.utf8(member.name), self.utf8(member.descriptor));
         let is_field = matches!(tag, Tag::Fieldref | Tag::Dynamic);
         if is_field == descriptor.starts_with(b"(") {
             let kind = match tag {
@@ -179,12 +176,20 @@ impl<'a> Pool<'a> {
                 Tag::Fieldref => "Field",
                 _ => "Method",
             };
-            return Err(self.bad_descriptor(BadDescriptor::Syntax, kind, name, member.descriptor));
+            return Err(self.bad_descriptor(
+                BadDescriptor::Syntax,
+                kind,
+                name(),
+                member.descriptor,
+            ));
         }
-        if tag == Tag::Methodref && name.starts_with(b"<") {
+        if tag == Tag::Methodref
+            && self.entries[member.name.index()].marks.has_angle()
+            && name().starts_with(b"<")
+        {
             let name_index = member.name;
             require!(
-                name == INIT,
+                name() == INIT,
                 Name,
                 self.position(index),
                 "constant #{index} names a method that starts with `<` and is not `<init>`",
@@ -194,7 +199,7 @@ impl<'a> Pool<'a> {
                 return Err(self.bad_descriptor(
                     BadDescriptor::Syntax,
                     "Method",
-                    name,
+                    INIT,
                     member.descriptor,
                 ));
             }
@@ -225,7 +230,7 @@ impl<'a> Pool<'a> {
     }
 
     /// Runs `check` on a string, unless it has passed in this role before.
-    #[inline]
+    #[inline(always)]
     fn once(
         &self,
         index: PoolIndex,
@@ -233,7 +238,7 @@ impl<'a> Pool<'a> {
         check: impl FnOnce(Text<'a>) -> Result<()>,
     ) -> Result<()> {
         let legal_as = &self.entries[index.index()].legal_as;
-        if legal_as.get() & role as u8 == 0 && self.trust == Trust::None {
+        if legal_as.get() & role as u8 == 0 {
             check(self.text(index))?;
             legal_as.set(legal_as.get() | role as u8);
         }
@@ -256,37 +261,58 @@ impl<'a> Pool<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
+    fn is_plain_name(&self, index: PoolIndex) -> bool {
+        names::is_plain_name(self.text(index))
+    }
+
+    #[inline(always)]
     pub(super) fn check_field_name(&self, index: PoolIndex) -> Result<()> {
+        if self.is_plain_name(index) { Ok(()) } else { self.check_rare_field_name(index) }
+    }
+
+    #[inline(always)]
+    pub(super) fn check_method_name(&self, index: PoolIndex) -> Result<()> {
+        if self.is_plain_name(index) { Ok(()) } else { self.check_rare_method_name(index) }
+    }
+
+    #[inline(never)]
+    fn check_rare_field_name(&self, index: PoolIndex) -> Result<()> {
         self.once(index, Role::FieldName, |name| match names::is_field_name(name) {
             true => Ok(()),
             false => Err(self.bad_name("field", "class", index)),
         })
     }
 
-    #[inline]
-    pub(super) fn check_method_name(&self, index: PoolIndex) -> Result<()> {
+    #[inline(never)]
+    fn check_rare_method_name(&self, index: PoolIndex) -> Result<()> {
         self.once(index, Role::MethodName, |name| match names::is_method_name(name) {
             true => Ok(()),
             false => Err(self.bad_name("method", "class", index)),
         })
     }
 
-    #[inline]
-    pub(super) fn check_field_descriptor(&self, index: PoolIndex, name: &[u8]) -> Result<()> {
+    #[inline(always)]
+    pub(super) fn check_field_descriptor(&self, index: PoolIndex, name: PoolIndex) -> Result<()> {
         self.once(index, Role::FieldDescriptor, |descriptor| {
             names::check_field_descriptor(descriptor)
-                .map_err(|fault| self.bad_descriptor(fault, "Field", name, index))
+                .map_err(|fault| self.bad_descriptor(fault, "Field", self.utf8(name), index))
         })
     }
 
-    /// Returns the slots that the parameters take, or 0 in a class that is known to be well formed.
-    #[inline]
-    pub(super) fn check_method_descriptor(&self, index: PoolIndex, name: &[u8]) -> Result<usize> {
+    /// Returns the slots that the parameters take. A method type has no `name`.
+    #[inline(always)]
+    pub(super) fn check_method_descriptor(
+        &self,
+        index: PoolIndex,
+        name: PoolIndex,
+    ) -> Result<usize> {
         let remembered = &self.entries[index.index()].second;
         self.once(index, Role::MethodDescriptor, |descriptor| {
-            let slots = names::check_method_descriptor(descriptor)
-                .map_err(|fault| self.bad_descriptor(fault, "Method", name, index))?;
+            let slots = names::check_method_descriptor(descriptor).map_err(|fault| {
+                let name = if name == PoolIndex::NONE { b"type" } else { self.utf8(name) };
+                self.bad_descriptor(fault, "Method", name, index)
+            })?;
             remembered.set(slots.try_into().unwrap_or(u16::MAX));
             Ok(())
         })?;

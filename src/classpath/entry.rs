@@ -129,8 +129,6 @@ pub(super) struct Entry {
 pub(crate) struct Unpacker {
     pub(super) inflater: libdeflater::Decompressor,
     pub(super) buffer: Vec<u8>,
-    /// A class that was inflated earlier.
-    pub(super) taken: Box<[u8]>,
 }
 
 impl Unpacker {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::catalog::EntryId;
-use super::entry::Unpacker;
+use super::early::{EarlyClasses, Fetcher};
 use super::loading::Loading;
 use super::names::{ClassName, Names};
 use super::summary::Summary;
@@ -28,7 +28,7 @@ pub(super) struct Node {
 
 pub(crate) struct Hierarchy<'w> {
     pub(super) world: &'w World,
-    unpacker: Unpacker,
+    fetcher: Fetcher,
     names: Names,
     /// By the number of the name, as far as they have been looked up.
     nodes: Vec<Node>,
@@ -45,7 +45,7 @@ impl<'w> Hierarchy<'w> {
     pub(crate) fn new(world: &'w World) -> Self {
         Self {
             world,
-            unpacker: Unpacker::default(),
+            fetcher: Fetcher::default(),
             names: Names::new(),
             nodes: Vec::new(),
             epoch: 1,
@@ -54,6 +54,10 @@ impl<'w> Hierarchy<'w> {
             lineage: Vec::new(),
             unknown_ancestor: None,
         }
+    }
+
+    pub(crate) fn early(&mut self) -> &mut EarlyClasses {
+        &mut self.fetcher.early
     }
 
     #[inline]
@@ -125,7 +129,7 @@ impl<'w> Hierarchy<'w> {
     #[cold]
     fn look_up(&mut self, name: ClassName) {
         let (contents, entry) =
-            self.world.resolve(self.names.bytes(name), self.scope, &mut self.unpacker).unzip();
+            self.world.resolve(self.names.bytes(name), self.scope, &mut self.fetcher).unzip();
         self.define(name, contents, entry.flatten());
     }
 

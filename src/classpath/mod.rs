@@ -6,6 +6,7 @@
 
 mod archive;
 mod catalog;
+mod early;
 mod entry;
 mod file_names;
 mod hierarchy;
@@ -20,6 +21,7 @@ mod summary;
 mod world;
 
 pub(crate) use catalog::EntryId;
+pub(crate) use early::EarlyClass;
 pub(crate) use entry::{InputError, Unpacker, read_model};
 pub(crate) use hierarchy::{Answer, Hierarchy};
 pub(crate) use loading::{Breach, LoadFailure};

@@ -46,6 +46,8 @@ pub(crate) enum Seal {
 pub(crate) struct Summary {
     /// The name, the superclass (empty for `Object`), then the interfaces.
     names: Box<[u8]>,
+    /// Where the first two end.
+    ends: [u32; 2],
     permitted: Option<Box<[u8]>>,
     /// Sorted.
     members: Box<[Member]>,
@@ -89,7 +91,10 @@ impl Summary {
     ) -> Self {
         let mut members: Box<[Member]> = fields.chain(methods.clone()).collect();
         members.sort_unstable();
+        let mut lengths = names.clone().map(|name| name.len() as u32);
+        let name_end = lengths.next().unwrap_or(0);
         Self {
+            ends: [name_end, name_end + 1 + lengths.next().unwrap_or(0)],
             names: list(names),
             permitted: permitted.map(|names| list(names.iter().copied())),
             members,
@@ -121,15 +126,17 @@ impl Summary {
     }
 
     pub(crate) fn name(&self) -> &[u8] {
-        items(&self.names).next().unwrap_or_default()
+        &self.names[..self.ends[0] as usize]
     }
 
     pub(super) fn superclass(&self) -> Option<&[u8]> {
-        items(&self.names).nth(1).filter(|name| !name.is_empty())
+        self.names
+            .get(self.ends[0] as usize + 1..self.ends[1] as usize)
+            .filter(|name| !name.is_empty())
     }
 
     pub(super) fn interfaces(&self) -> impl Iterator<Item = &[u8]> {
-        items(&self.names).skip(2)
+        items(self.names.get(self.ends[1] as usize + 1..).unwrap_or_default())
     }
 
     pub(super) fn is_interface(&self) -> bool {

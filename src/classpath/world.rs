@@ -5,21 +5,18 @@
 //! pass is over, [`World::correct_names`] says whether a misplaced class would have changed an
 //! answer; only then is there a second pass.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use ahash::AHashSet;
 use rayon::prelude::*;
 
 use super::catalog::{Catalog, EntryId, SourceId};
-use super::entry::{InputError, Location, Unpacker};
+use super::early::Fetcher;
+use super::entry::{InputError, Unpacker};
 use super::platform::Platform;
 use super::source::{Input, Kind, Purpose, Source};
 use super::summary::Summary;
-use crate::classfile::{self, ClassFile, FormatError, Trust, Version};
-
-/// How many bytes of classes that were inflated for a look-up may wait for their own turn.
-const WAITING_BYTES: usize = 96 << 20;
+use crate::classfile::{self, ClassFile, FormatError, Version};
 
 /// Whose view of the names: that of all the inputs together, or that of one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,13 +30,6 @@ pub(super) enum Contents {
     Unreadable(Box<InputError>),
 }
 
-#[derive(Default)]
-struct Slot {
-    contents: OnceLock<Contents>,
-    /// Its bytes, if a look-up has inflated them and found them well formed.
-    waiting: Mutex<Option<Box<[u8]>>>,
-}
-
 pub(crate) struct World {
     pub(crate) platform: Arc<Platform>,
     /// The inputs, then the class path.
@@ -47,8 +37,8 @@ pub(crate) struct World {
     inputs: usize,
     isolate: bool,
     catalog: Catalog,
-    slots: Vec<Slot>,
-    waiting_bytes: AtomicUsize,
+    /// By entry.
+    slots: Vec<OnceLock<Contents>>,
     missed: Mutex<AHashSet<Box<[u8]>>>,
     errors: Vec<InputError>,
     /// The inputs that could be read and hold no class.
@@ -86,9 +76,9 @@ impl World {
             sources,
             inputs: inputs.len(),
             isolate,
-            slots: catalog.entries.iter().map(|_| Slot::default()).collect(),
+            slots: catalog.entries.iter().map(|_| OnceLock::new()).collect(),
             catalog,
-            waiting_bytes: AtomicUsize::new(0),
+
             missed: Mutex::default(),
             errors,
             empty_inputs,
@@ -133,7 +123,7 @@ impl World {
 
     /// Everything that could not be read so far, containers first.
     pub(crate) fn errors(&self) -> Vec<InputError> {
-        let unreadable = self.slots.iter().filter_map(|slot| match slot.contents.get()? {
+        let unreadable = self.slots.iter().filter_map(|slot| match slot.get()? {
             Contents::Unreadable(error) => Some((**error).clone()),
             _ => None,
         });
@@ -149,24 +139,10 @@ impl World {
         }))
     }
 
-    /// The bytes of a class whose turn it is, and whether a look-up has checked them. A failure is
-    /// kept for [`World::errors`].
-    pub(crate) fn read<'a>(
-        &'a self,
-        id: EntryId,
-        unpacker: &'a mut Unpacker,
-    ) -> Option<(&'a [u8], Trust)> {
-        let slot = &self.slots[id.index()];
-        if let Some(bytes) = slot.waiting.lock().ok()?.take() {
-            self.waiting_bytes.fetch_sub(bytes.len(), Ordering::Relaxed);
-            unpacker.taken = bytes;
-            return Some((&unpacker.taken, Trust::Checked));
-        }
+    /// The bytes of a class. A failure is kept for [`World::errors`].
+    pub(crate) fn read<'a>(&'a self, id: EntryId, unpacker: &'a mut Unpacker) -> Option<&'a [u8]> {
         let outcome = self.catalog.entry(id).location.read(unpacker);
-        outcome
-            .map(|bytes| (bytes, Trust::None))
-            .map_err(|message| slot.contents.set(self.unreadable(id, message)))
-            .ok()
+        outcome.map_err(|message| self.slots[id.index()].set(self.unreadable(id, message))).ok()
     }
 
     /// Records what parsing an entry gave, and returns its summary.
@@ -175,7 +151,7 @@ impl World {
         id: EntryId,
         parsed: Result<&ClassFile, &FormatError>,
     ) -> Option<Arc<Summary>> {
-        match self.slots[id.index()].contents.get_or_init(|| self.digest(id, parsed)) {
+        match self.slots[id.index()].get_or_init(|| self.digest(id, parsed)) {
             Contents::Class(summary) => Some(summary.clone()),
             _ => None,
         }
@@ -193,22 +169,14 @@ impl World {
         }
     }
 
-    fn contents(&self, id: EntryId, unpacker: &mut Unpacker) -> &Contents {
-        let (slot, location) = (&self.slots[id.index()], &self.catalog.entry(id).location);
-        slot.contents.get_or_init(|| match location.read(unpacker) {
-            Err(message) => self.unreadable(id, message),
-            Ok(bytes) => {
-                let parsed = ClassFile::parse(bytes);
-                if parsed.is_ok()
-                    && matches!(location, Location::Archive(_))
-                    && self.is_input(id)
-                    && self.waiting_bytes.load(Ordering::Relaxed) + bytes.len() <= WAITING_BYTES
-                    && let Ok(mut waiting) = slot.waiting.lock()
-                {
-                    self.waiting_bytes.fetch_add(bytes.len(), Ordering::Relaxed);
-                    *waiting = Some(bytes.into());
+    fn contents(&self, id: EntryId, Fetcher { unpacker, early }: &mut Fetcher) -> &Contents {
+        self.slots[id.index()].get_or_init(|| {
+            match self.catalog.entry(id).location.read(unpacker) {
+                Err(message) => self.unreadable(id, message),
+                Ok(bytes) if self.is_input(id) && early.has_room() => {
+                    self.digest(id, early.keep(id, bytes).as_ref().copied())
                 }
-                self.digest(id, parsed.as_ref())
+                Ok(bytes) => self.digest(id, ClassFile::parse(bytes).as_ref()),
             }
         })
     }
@@ -238,11 +206,11 @@ impl World {
         &self,
         name: &[u8],
         scope: Scope,
-        unpacker: &mut Unpacker,
+        fetcher: &mut Fetcher,
     ) -> Option<(Contents, Option<EntryId>)> {
         let mut among = |before_platform| {
             self.candidates(name, scope, before_platform).find_map(|id| {
-                match self.contents(id, unpacker) {
+                match self.contents(id, fetcher) {
                     Contents::Class(summary) if summary.name() != name => None,
                     contents => Some((contents.clone(), Some(id))),
                 }
@@ -272,7 +240,7 @@ impl World {
         let missed =
             std::mem::take(self.missed.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()));
         let misplaced_name = |unpacker: &mut Unpacker, id: EntryId| {
-            let name = match self.slots[id.index()].contents.get() {
+            let name = match self.slots[id.index()].get() {
                 Some(Contents::Class(summary)) => summary.name(),
                 // The rest of the class path is read only when something is missing.
                 None if !missed.is_empty() => {

@@ -98,7 +98,9 @@ impl Pass<'_, '_, '_> {
                 }
                 _ => {}
             }
-            if program.catches.is_empty() {
+            if program.catches.is_empty()
+                || op.is_plain() && self.handled == Some(self.frame.revision())
+            {
                 let stretch =
                     &program.ops[at.index()..upcoming.map_or(end, |declared| declared.at).index()];
                 at = OpIndex::new(at.index() + self.step(stretch)?);

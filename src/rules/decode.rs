@@ -12,27 +12,40 @@ use crate::classfile::{Code, Flags, INIT, Method, Offset, PoolIndex, Register, V
 use crate::classpath::ClassName;
 use crate::types::{Type, Types};
 
-/// An instruction of one byte, which is the same wherever it stands.
+/// How to decode the commonest instructions, unless they break a constraint.
 #[derive(Clone, Copy)]
-struct Ready {
-    op: Op,
-    /// The least `max_locals` that allows it.
-    locals: usize,
+enum Shortcut {
+    /// One byte that is the same wherever it stands, given this many locals.
+    Bare(u8),
+    /// A load or a store of this many slots, then its register.
+    Local(u8),
+    /// A jump of 16 bits, but not `jsr`.
+    Jump,
+    /// A field instruction or an invocation of three bytes.
+    Member,
+    None,
 }
 
-/// By opcode. Most instructions in real code are among these.
-static READY: LazyLock<[Option<Ready>; 256]> = LazyLock::new(|| {
+/// By opcode, its short cut and what that starts from.
+static SHORTCUTS: LazyLock<[(Shortcut, Op); 256]> = LazyLock::new(|| {
     std::array::from_fn(|byte| {
-        let opcode = Opcode::new(byte as u8)?;
-        let rule = match opcode.info().layout {
-            Layout::Bare => Rule::of_opcode(opcode, Register(0)),
-            Layout::Implied(register) => Rule::of_opcode(opcode, Register(register.into())),
-            _ => return None,
+        let Some(opcode) = Opcode::new(byte as u8) else { return (Shortcut::None, Op::FALL_OFF) };
+        let register = match opcode.info().layout {
+            Layout::Implied(register) => register,
+            _ => 0,
         };
-        Some(Ready {
-            op: Op::new(opcode, rule),
-            locals: rule.registers().map_or(0, |(first, count)| first.index() + count),
-        })
+        let rule = Rule::of_opcode(opcode, Register(register.into()));
+        let locals = rule.registers().map_or(0, |(_, count)| register + count as u8);
+        let shortcut = match opcode.info().layout {
+            Layout::Bare | Layout::Implied(_) => Shortcut::Bare(locals),
+            Layout::Local if opcode != Opcode::RET => Shortcut::Local(locals),
+            Layout::Near if opcode != Opcode::JSR => Shortcut::Jump,
+            _ if (Opcode::GETSTATIC.0..=Opcode::INVOKESTATIC.0).contains(&opcode.0) => {
+                Shortcut::Member
+            }
+            _ => Shortcut::None,
+        };
+        (shortcut, Op::new(opcode, rule))
     })
 });
 
@@ -52,6 +65,14 @@ impl Rule {
 }
 
 impl Op {
+    const FALL_OFF: Self = Self {
+        offset: Offset(0),
+        opcode: Opcode::NOP,
+        marks: 0,
+        targets: (0, 0),
+        rule: Rule::FallOff,
+    };
+
     #[inline]
     fn new(opcode: Opcode, rule: Rule) -> Self {
         let marks = match opcode.info().control {
@@ -119,16 +140,32 @@ impl Program {
         })
     }
 
-    #[inline]
-    fn push(&mut self, op: Op) {
-        self.indices[op.offset.index()] = OpIndex::new(self.ops.len());
-        self.ops.push(op);
+    #[inline(always)]
+    fn push(&mut self, offset: Offset, op: &Op) -> &mut Op {
+        self.indices[offset.index()] = OpIndex::new(self.ops.len());
+        let op = self.ops.push_mut(*op);
+        op.offset = offset;
+        op
     }
 
     fn mark_join(&mut self, at: OpIndex) {
         self.ops[at.index()].marks |= Op::JOIN;
         self.ops[at.index().saturating_sub(1)].marks &= !Op::PLAIN;
         self.has_joins = true;
+    }
+
+    /// Ends runs around each instruction at which the handlers may get new locals.
+    fn single_out_for_handlers(&mut self) {
+        for at in 0..self.ops.len() {
+            let op = &self.ops[at];
+            if op.is_boundary()
+                || matches!(op.rule, Rule::Store(..) | Rule::New(_) | Rule::Construct(_))
+            {
+                self.ops[at.saturating_sub(1)..=at]
+                    .iter_mut()
+                    .for_each(|op| op.marks &= !Op::PLAIN);
+            }
+        }
     }
 
     #[inline]
@@ -171,54 +208,75 @@ impl Decoder<'_, '_> {
     #[inline]
     fn instructions(&mut self, bytecode: &[u8]) -> Result<(), StaticFault> {
         let mut offset = Offset(0);
-        let (ready, max_locals) = (&*READY, self.program.max_locals);
-        while let Some(&byte) = bytecode.get(offset.index()) {
-            let (op, next) = match (&ready[usize::from(byte)], &bytecode[offset.index()..]) {
-                (Some(Ready { op, locals }), _) if *locals <= max_locals => {
-                    (*op, Offset(offset.0 + 1))
-                }
-                (_, &[_, high, low, ..])
-                    if (Opcode::GETSTATIC.0..=Opcode::INVOKESTATIC.0).contains(&byte) =>
-                {
-                    let rule = self.member(
-                        Opcode(byte),
-                        PoolIndex(u16::from_be_bytes([high, low])),
-                        [0, 0],
-                        offset,
-                    );
-                    (Op::new(Opcode(byte), self.or_broken(rule, offset)), Offset(offset.0 + 3))
-                }
-                _ => self.instruction(bytecode, offset)?,
+        let shortcuts = &*SHORTCUTS;
+        while let Some(rest @ &[byte, ..]) = bytecode.get(offset.index()..) {
+            offset = match self.shortcut(&shortcuts[usize::from(byte)], rest, offset) {
+                Some(length) => Offset(offset.0 + length),
+                None => self.instruction(bytecode, offset)?,
             };
-            self.program.push(Op { offset, ..op });
-            offset = next;
         }
-        self.program.push(Op {
-            offset,
-            opcode: Opcode::NOP,
-            marks: 0,
-            targets: (0, 0),
-            rule: Rule::FallOff,
-        });
+        self.program.push(offset, &Op::FALL_OFF);
         Ok(())
     }
 
-    /// Any instruction, and the offset of the next. The two commonest kinds have short cuts.
-    #[inline(never)]
-    fn instruction(
+    /// Adds the instruction at the start of `rest` and returns its length, if the short cut applies.
+    #[inline(always)]
+    fn shortcut(
         &mut self,
-        bytecode: &[u8],
+        (shortcut, op): &(Shortcut, Op),
+        rest: &[u8],
         offset: Offset,
-    ) -> Result<(Op, Offset), StaticFault> {
+    ) -> Option<u16> {
+        let max_locals = self.program.max_locals;
+        match (*shortcut, rest) {
+            (Shortcut::Bare(locals), _) if usize::from(locals) <= max_locals => {
+                self.program.push(offset, op);
+                Some(1)
+            }
+            (Shortcut::Local(slots), &[_, index, ..])
+                if usize::from(index) + usize::from(slots) <= max_locals =>
+            {
+                if let Rule::Load(_, register) | Rule::Store(_, register) =
+                    &mut self.program.push(offset, op).rule
+                {
+                    *register = Register(index.into());
+                }
+                Some(2)
+            }
+            (Shortcut::Jump, &[_, high, low, ..]) => {
+                let first = self.program.jumps.len() as u16;
+                self.jump(offset, i16::from_be_bytes([high, low]).into());
+                self.program.push(offset, op).targets = (first, first + 1);
+                Some(3)
+            }
+            (Shortcut::Member, &[_, high, low, ..]) => {
+                let index = PoolIndex(u16::from_be_bytes([high, low]));
+                let rule =
+                    *self.signatures.member(self.class, op.opcode, index, self.types).ok()?;
+                if let Rule::Operate(id) = rule
+                    && let Some(Need::Receiver { owner, .. }) = self.signatures.get(id).receiver
+                    && (owner.is_array() || op.opcode == Opcode::INVOKESPECIAL)
+                {
+                    return None;
+                }
+                self.program.push(offset, op).rule = rule;
+                Some(3)
+            }
+            _ => None,
+        }
+    }
+
+    /// Adds any instruction, and returns the offset of the next.
+    #[inline(never)]
+    fn instruction(&mut self, bytecode: &[u8], offset: Offset) -> Result<Offset, StaticFault> {
         let instruction = Instruction::at(bytecode, offset)
             .map_err(|cause| Constraint::Undecodable(cause).at(offset))?;
         let first_target = self.program.jumps.len() as u16;
         let rule = self.rule(&instruction, offset);
         let op = Op::new(instruction.opcode, self.or_broken(rule, offset));
-        Ok((
-            Op { targets: (first_target, self.program.jumps.len() as u16), ..op },
-            instruction.next,
-        ))
+        let targets = (first_target, self.program.jumps.len() as u16);
+        self.program.push(offset, &Op { targets, ..op });
+        Ok(instruction.next)
     }
 
     /// A broken instruction gets a rule that is never applicable.
@@ -321,6 +379,7 @@ impl Decoder<'_, '_> {
         self.program.jumps.push((i64::from(from.0) + i64::from(jump), from));
     }
 
+    #[inline(never)]
     fn switch(&mut self, switch: &Switch, offset: Offset) -> Result<(), Constraint> {
         if !self.class.file.version.has(Version::JAVA_7)
             && switch.padding.iter().any(|&byte| byte != 0)
@@ -343,10 +402,8 @@ impl Decoder<'_, '_> {
         trailer: [u8; 2],
         offset: Offset,
     ) -> Result<Rule, Constraint> {
-        let rule = self.signatures.member(self.class, opcode, index, self.types)?;
-        let (Rule::Operate(id), false) =
-            (rule, matches!(opcode, Opcode::INVOKEVIRTUAL | Opcode::INVOKESTATIC))
-        else {
+        let rule = *self.signatures.member(self.class, opcode, index, self.types)?;
+        let Rule::Operate(id) = rule else {
             return Ok(rule);
         };
         let signature = self.signatures.get(id);
@@ -396,6 +453,9 @@ impl Decoder<'_, '_> {
             program.ops[start.index()].marks |= Op::BOUNDARY;
             program.ops[end.index()].marks |= Op::BOUNDARY;
             program.mark_join(target);
+        }
+        if !program.catches.is_empty() {
+            program.single_out_for_handlers();
         }
         if program.catches.len() > MANY_HANDLERS {
             // A straight run has an edge to each handler from each store. Keep the runs short.

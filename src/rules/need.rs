@@ -80,6 +80,31 @@ impl Need {
         if sort == Sort::Reference { Self::Storable } else { Self::of(sort) }
     }
 
+    /// What meets this need at a glance, in a method of the class `this`.
+    #[inline(always)]
+    pub(super) fn glance(self, this: Type) -> Glance {
+        const NULL: Kinds = Kinds::NONE.with(Type::NULL);
+        let any = |kinds| Glance { exactly: Type::NULL, kinds };
+        match self {
+            Self::Is(Type::OBJECT) | Self::Identity => any(Kinds::OBJECTS),
+            Self::Is(exactly) => {
+                Glance { exactly, kinds: if exactly.is_object() { NULL } else { Kinds::NONE } }
+            }
+            Self::Reference | Self::Storable => any(Kinds::REFERENCES),
+            Self::Array => any(Kinds::ARRAYS),
+            Self::Bytes => {
+                Glance { exactly: const { Type::array_of_primitive(b'B') }, kinds: NULL }
+            }
+            Self::Objects => any(NULL),
+            Self::Receiver { owner, .. } if owner == this => {
+                Glance { exactly: this, kinds: Kinds::NONE }
+            }
+            Self::Receiver { .. } | Self::Uninitialised { .. } | Self::ReturnAddress => {
+                Glance::NOTHING
+            }
+        }
+    }
+
     pub(crate) fn name(self, types: &Types) -> String {
         match self {
             Self::Is(Type::HIGH) => "the second half of a long or a double",
@@ -95,6 +120,22 @@ impl Need {
             Self::Objects => "an array of references",
         }
         .into()
+    }
+}
+
+/// The types that meet a need in every dialect, with no class looked up. Others may meet it too.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Glance {
+    exactly: Type,
+    kinds: Kinds,
+}
+
+impl Glance {
+    pub(super) const NOTHING: Self = Self { exactly: Type::NEVER, kinds: Kinds::NONE };
+
+    #[inline(always)]
+    pub(super) fn passes(self, found: Type) -> bool {
+        (self.exactly == found) | self.kinds.contains(found)
     }
 }
 
@@ -116,27 +157,10 @@ impl Rules<'_, '_> {
         found: Type,
         offset: Offset,
     ) -> Result<(), (Type, Mismatch)> {
-        if self.passes_at_a_glance(need, found) {
+        if need.glance(self.body.class.this()).passes(found) {
             Ok(())
         } else {
             self.check_slowly(need, found, offset)
-        }
-    }
-
-    /// Whether a type meets a need in every dialect, with no class looked up.
-    #[inline(always)]
-    pub(super) fn passes_at_a_glance(&self, need: Need, found: Type) -> bool {
-        match need {
-            Need::Is(target) => (target == found) | (target == Type::OBJECT) & found.is_object(),
-            _ => self.passes_otherwise(need, found),
-        }
-    }
-
-    #[inline(never)]
-    fn passes_otherwise(&self, need: Need, found: Type) -> bool {
-        match need {
-            Need::Receiver { owner, .. } => owner == found && found == self.body.class.this(),
-            _ => matches!(need, Need::Reference | Need::Storable) && found.is_reference(),
         }
     }
 

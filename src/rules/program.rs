@@ -79,7 +79,8 @@ impl Op {
         self.marks & Self::FALLS_THROUGH != 0
     }
 
-    /// Whether the next instruction is its only successor, exceptions aside, and is no join.
+    /// Whether the next instruction is its only successor, exceptions aside, and is no join; and
+    /// handlers get the same from both.
     #[inline]
     pub(crate) fn is_plain(&self) -> bool {
         self.marks & Self::PLAIN != 0

@@ -1,5 +1,8 @@
 //! The operands and results of instructions, worked out once per constant of a class.
 
+use std::ops::Range;
+
+use super::need::Glance;
 use super::{Constraint, Need, Rule, Subject};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::opcodes::{Effect, Opcode, Sort};
@@ -13,6 +16,7 @@ pub(crate) struct SignatureId(u32);
 #[derive(Clone, Copy, Debug)]
 struct Stored {
     receiver: Option<Need>,
+    receiver_glance: Glance,
     /// A part of the table's needs, which signatures share.
     start: u32,
     end: u32,
@@ -55,16 +59,21 @@ pub(crate) struct Signatures {
     /// Those of the opcodes come first, each at its own number, and outlive the class.
     signatures: Vec<Stored>,
     needs: Vec<Need>,
+    /// One for each need.
+    glances: Vec<Glance>,
+    /// The class that was entered.
+    this: Type,
     lasting_needs: usize,
     resolved: Vec<Resolved>,
 }
 
 impl Default for Signatures {
     fn default() -> Self {
-        // The needs begin with enough ints for any `multianewarray`.
-        let lengths = vec![Need::Is(Type::INT); descriptor::MAX_DIMENSIONS];
+        let (signatures, needs, glances, resolved) = Default::default();
         let mut table =
-            Self { signatures: Vec::new(), needs: lengths, lasting_needs: 0, resolved: Vec::new() };
+            Self { signatures, needs, glances, this: Type::NEVER, lasting_needs: 0, resolved };
+        // The needs begin with enough ints for any `multianewarray`.
+        (0..descriptor::MAX_DIMENSIONS).for_each(|_| table.push_value(Type::INT));
         for opcode in Opcode::all() {
             let start = table.needs.len();
             let (operands, result) = match opcode.info().effect {
@@ -73,13 +82,15 @@ impl Default for Signatures {
                 _ => (&[][..], None),
             };
             for &sort in operands {
-                table.needs.push(match sort {
+                table.push(match sort {
                     Sort::Reference if !matches!(opcode, Opcode::IFNULL | Opcode::IFNONNULL) => {
                         Need::Identity
                     }
                     _ => Need::of(sort),
                 });
-                table.needs.extend((sort.slots() == 2).then_some(Need::Is(Type::HIGH)));
+                if sort.slots() == 2 {
+                    table.push(Need::Is(Type::HIGH));
+                }
             }
             let result = match result.map(Need::of) {
                 Some(Need::Is(result)) => result,
@@ -94,18 +105,40 @@ impl Default for Signatures {
 
 impl Signatures {
     /// Forgets the constants of the last class.
-    pub(crate) fn enter(&mut self, pool: &Pool) {
+    pub(crate) fn enter(&mut self, class: Subject) {
+        self.this = class.this();
+        self.glances.truncate(self.lasting_needs);
         self.signatures.truncate(Opcode::COUNT);
         self.needs.truncate(self.lasting_needs);
         self.resolved.clear();
-        self.resolved.resize(pool.count(), Resolved::Nothing);
+        self.resolved.resize(class.file.pool.count(), Resolved::Nothing);
     }
 
     #[inline]
     pub(crate) fn get(&self, id: SignatureId) -> Signature<'_> {
-        let Stored { receiver, start, end, result } = self.signatures[id.0 as usize];
+        let Stored { receiver, start, end, result, .. } = self.signatures[id.0 as usize];
         let result = Some(result).filter(|&result| result != Type::TOP);
         Signature { receiver, arguments: &self.needs[start as usize..end as usize], result }
+    }
+
+    /// The height beneath the operands and the result, if all the operands pass at a glance.
+    #[inline(always)]
+    pub(super) fn at_a_glance(
+        &self,
+        id: SignatureId,
+        stack: &[Type],
+    ) -> Option<(usize, Option<Type>)> {
+        let stored = &self.signatures[id.0 as usize];
+        let glances = &self.glances[stored.start as usize..stored.end as usize];
+        let (mut beneath, arguments) = stack.split_at(stack.len().checked_sub(glances.len())?);
+        if !glances.iter().zip(arguments).all(|(glance, &found)| glance.passes(found)) {
+            return None;
+        }
+        if stored.receiver.is_some() {
+            (_, beneath) =
+                beneath.split_last().filter(|(found, _)| stored.receiver_glance.passes(**found))?;
+        }
+        Some((beneath.len(), Some(stored.result).filter(|&result| result != Type::TOP)))
     }
 
     /// The signature of an opcode whose types depend on no constant.
@@ -114,26 +147,46 @@ impl Signatures {
         SignatureId(opcode.0.into())
     }
 
-    #[inline]
-    fn store(&mut self, signature: Stored) -> SignatureId {
-        self.signatures.push(signature);
+    #[inline(always)]
+    fn push(&mut self, need: Need) {
+        self.needs.push(need);
+        self.glances.push(need.glance(self.this));
+    }
+
+    #[inline(always)]
+    fn push_value(&mut self, value: Type) {
+        self.push(Need::Is(value));
+        if value.is_two_slots() {
+            self.push(Need::Is(Type::HIGH));
+        }
+    }
+
+    #[inline(always)]
+    fn store(
+        &mut self,
+        receiver: Option<Need>,
+        Range { start, end }: Range<u32>,
+        result: Type,
+    ) -> SignatureId {
+        let receiver_glance = receiver.map_or(Glance::NOTHING, |need| need.glance(self.this));
+        self.signatures.push(Stored { receiver, receiver_glance, start, end, result });
         SignatureId(self.signatures.len() as u32 - 1)
     }
 
     /// Makes a signature of the needs from `start` on.
     #[inline]
     fn finish(&mut self, receiver: Option<Need>, start: usize, result: Type) -> SignatureId {
-        self.store(Stored { receiver, start: start as u32, end: self.needs.len() as u32, result })
+        self.store(receiver, start as u32..self.needs.len() as u32, result)
     }
 
     /// The rule of an instruction that makes an array from `count` lengths.
     pub(super) fn new_array(&mut self, count: u8, result: Type) -> Rule {
-        Rule::Operate(self.store(Stored { receiver: None, start: 0, end: count.into(), result }))
+        Rule::Operate(self.store(None, 0..count.into(), result))
     }
 
     /// The rule of an instruction that takes an object, and no more.
     fn on_object(&mut self, need: Need, result: Type) -> Rule {
-        Rule::Operate(self.store(Stored { receiver: Some(need), start: 0, end: 0, result }))
+        Rule::Operate(self.store(Some(need), 0..0, result))
     }
 
     /// The type of a `Class` constant, or `None` if `index` is anything else.
@@ -156,23 +209,29 @@ impl Signatures {
     }
 
     /// The parameters and the result of the method descriptor at `index`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn descriptor(
         &mut self,
         pool: &Pool,
         index: PoolIndex,
         types: &mut Types,
     ) -> SignatureId {
-        if let Resolved::Descriptor(id) = self.resolved[index.index()] {
-            return id;
+        match self.resolved[index.index()] {
+            Resolved::Descriptor(id) => id,
+            _ => self.resolve_descriptor(pool, index, types),
         }
+    }
+
+    #[inline(never)]
+    fn resolve_descriptor(
+        &mut self,
+        pool: &Pool,
+        index: PoolIndex,
+        types: &mut Types,
+    ) -> SignatureId {
         let (start, mut parameters) = (self.needs.len(), Parameters::of(pool.utf8(index)));
         for parameter in parameters.by_ref() {
-            let value = types.of_descriptor(parameter);
-            self.needs.push(Need::Is(value));
-            if value.is_two_slots() {
-                self.needs.push(Need::Is(Type::HIGH));
-            }
+            self.push_value(types.of_descriptor(parameter));
         }
         let id = self.finish(None, start, types.of_descriptor(parameters.result()));
         self.resolved[index.index()] = Resolved::Descriptor(id);
@@ -187,10 +246,18 @@ impl Signatures {
         opcode: Opcode,
         index: PoolIndex,
         types: &mut Types,
-    ) -> Result<Rule, Constraint> {
-        match self.resolved.get(index.index()) {
-            Some(&Resolved::Member(known, rule)) if known == opcode => Ok(rule),
-            _ => self.resolve_member(class, opcode, index, types),
+    ) -> Result<&Rule, Constraint> {
+        if self.known_member(opcode, index).is_none() {
+            self.resolve_member(class, opcode, index, types).map_err(|constraint| *constraint)?;
+        }
+        Ok(self.known_member(opcode, index).expect("the member has been resolved"))
+    }
+
+    #[inline(always)]
+    fn known_member(&self, opcode: Opcode, index: PoolIndex) -> Option<&Rule> {
+        match self.resolved.get(index.index())? {
+            Resolved::Member(known, rule) if *known == opcode => Some(rule),
+            _ => None,
         }
     }
 
@@ -201,14 +268,14 @@ impl Signatures {
         opcode: Opcode,
         index: PoolIndex,
         types: &mut Types,
-    ) -> Result<Rule, Constraint> {
+    ) -> Result<(), Box<Constraint>> {
         check_member_kind(class, opcode, index)?;
         let rule = match opcode.info().effect {
             Effect::Field => self.field(class, opcode, index, types),
             _ => self.invocation(class, opcode, index, types)?,
         };
         self.resolved[index.index()] = Resolved::Member(opcode, rule);
-        Ok(rule)
+        Ok(())
     }
 
     #[inline]
@@ -218,7 +285,7 @@ impl Signatures {
     }
 
     /// The object of `getfield`, `putfield`, `invokevirtual` or `invokespecial`.
-    #[inline]
+    #[inline(always)]
     fn receiver(
         &mut self,
         class: Subject,
@@ -254,7 +321,7 @@ impl Signatures {
             Opcode::GETSTATIC => Rule::Push(value),
             Opcode::GETFIELD => Rule::Operate(self.finish(receiver, start, value)),
             _ => {
-                self.needs.extend(value.slots().map(Need::Is));
+                self.push_value(value);
                 Rule::Operate(self.finish(receiver, start, Type::TOP))
             }
         }
@@ -286,8 +353,8 @@ impl Signatures {
             }
             _ => self.receiver(class, opcode, member, types),
         };
-        let id = self
-            .store(Stored { receiver: Some(receiver), ..self.signatures[descriptor.0 as usize] });
+        let Stored { start, end, result, .. } = self.signatures[descriptor.0 as usize];
+        let id = self.store(Some(receiver), start..end, result);
         Ok(if is_constructor { Rule::Construct(id) } else { Rule::Operate(id) })
     }
 

@@ -1,10 +1,10 @@
 //! `app` and `step`: applying one instruction to a frame.
 
 use super::need::plain_kinds;
-use super::signatures::Signature;
+use super::signatures::SignatureId;
 use super::{Fault, Need, Op, Rule, Rules, Signatures, Slot};
 use crate::classfile::Register;
-use crate::classfile::opcodes::Sort;
+use crate::classfile::opcodes::{Opcode, Sort};
 use crate::types::{Dialect, Frame, Type, View};
 
 /// Scanning this many slots for aliases costs one unit of work.
@@ -12,24 +12,40 @@ const SLOTS_PER_UNIT: usize = 64;
 
 impl Rules<'_, '_> {
     /// Applies `op` to `frame`. Where it is not applicable, the frame is left as it was.
+    #[inline(never)]
     pub(crate) fn step(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
+        // Only a handler can be entered with too much on the stack.
+        self.room(frame.height())?;
         self.step_inline(op, frame)
     }
 
     #[inline(always)]
     fn step_inline(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
-        // Only a handler can be entered with too much on the stack.
-        self.room(frame.height())?;
         match op.rule {
             Rule::Operate(id) => {
-                let signature = self.body.signatures.get(id);
-                let base = self.operands(op, &signature, frame)?;
-                self.replace(base, signature.result, frame)
+                let (base, result) = self.operands(op, id, frame)?;
+                self.replace(base, result, frame)
             }
             Rule::Load(sort, register) if plain_kinds(sort).contains(frame.local(register)) => {
                 self.room(frame.height() + 1).map(|()| frame.push(frame.local(register)))
             }
             Rule::Push(value) => self.replace(frame.height(), Some(value), frame),
+            Rule::Store(sort, register)
+                if let Some(&value) = frame.stack().last()
+                    && plain_kinds(sort).contains(value) =>
+            {
+                frame.store(register, value, false);
+                frame.truncate(frame.height() - 1);
+                Ok(())
+            }
+            Rule::Shuffle
+                if op.opcode == Opcode::DUP
+                    && let Some(&value) = frame.stack().last()
+                    && value.is_reference() =>
+            {
+                self.room(frame.height() + 1).map(|()| frame.push(value))
+            }
+            Rule::Return(sort) => self.leave(op, sort, frame),
             _ => self.step_rarer(op, frame),
         }
     }
@@ -38,6 +54,9 @@ impl Rules<'_, '_> {
     /// Returns the position of the last one that it came to, and whether that was applicable.
     #[inline(never)]
     pub(crate) fn run(&mut self, ops: &[Op], frame: &mut Frame) -> (usize, bool) {
+        if self.room(frame.height()).is_err() {
+            return (0, false);
+        }
         for (position, op) in ops.iter().enumerate() {
             let is_applicable = self.step_inline(op, frame).is_ok();
             if !is_applicable || !op.is_plain() {
@@ -59,10 +78,7 @@ impl Rules<'_, '_> {
                 self.replace(frame.height(), Some(value), frame)
             }
             Rule::Store(sort, register) => {
-                let base = match frame.stack().last() {
-                    Some(&value) if plain_kinds(sort).contains(value) => frame.height() - 1,
-                    _ => self.value_on_top(op, Need::to_store(sort), sort, frame)?,
-                };
+                let base = self.value_on_top(op, Need::to_store(sort), sort, frame)?;
                 frame.store(register, frame.stack()[base], sort.slots() == 2);
                 frame.truncate(base);
                 Ok(())
@@ -79,10 +95,11 @@ impl Rules<'_, '_> {
             Rule::Shuffle => self.shuffle(op, frame),
             Rule::Component => self.component(op, frame),
             Rule::New(_) => self.create(op, frame),
-            Rule::Construct(id) => self.construct(op, &self.body.signatures.get(id), frame),
-            Rule::Return(sort) => self.leave(op, sort, frame),
+            Rule::Construct(id) => self.construct(op, id, frame),
             Rule::FallOff => Err(Fault::FallsOff),
-            Rule::Operate(_) | Rule::Push(_) => unreachable!("`step` applies these"),
+            Rule::Operate(_) | Rule::Push(_) | Rule::Return(_) => {
+                unreachable!("`step` applies these")
+            }
         }
     }
 
@@ -140,32 +157,35 @@ impl Rules<'_, '_> {
         }
     }
 
-    /// Checks the operands, and returns the height beneath them.
+    /// Checks the operands, and returns the height beneath them and the result.
     #[inline(always)]
-    fn operands(&mut self, op: &Op, signature: &Signature, frame: &Frame) -> Result<usize, Fault> {
-        let mut stack = frame.stack().iter().rev();
-        let mut passes =
-            |need: Need| stack.next().is_some_and(|&found| self.passes_at_a_glance(need, found));
-        if signature.arguments.iter().rev().all(|&need| passes(need))
-            && signature.receiver.is_none_or(passes)
-        {
-            return Ok(stack.len());
+    fn operands(
+        &mut self,
+        op: &Op,
+        id: SignatureId,
+        frame: &Frame,
+    ) -> Result<(usize, Option<Type>), Fault> {
+        match self.body.signatures.at_a_glance(id, frame.stack()) {
+            Some(passed) => Ok(passed),
+            None => self.operands_in_full(op, id, frame),
         }
-        self.operands_in_full(op, signature.receiver, signature.arguments, frame)
     }
 
     #[inline(never)]
     fn operands_in_full(
         &mut self,
         op: &Op,
-        receiver: Option<Need>,
-        arguments: &[Need],
+        id: SignatureId,
         frame: &Frame,
-    ) -> Result<usize, Fault> {
-        let slots = usize::from(receiver.is_some()) + arguments.len();
-        let mut from_the_top = arguments.iter().rev().chain(&receiver);
-        from_the_top
-            .try_fold(frame.height(), |above, &need| self.operand(op, need, above, slots, frame))
+    ) -> Result<(usize, Option<Type>), Fault> {
+        let (signature, mut above) = (self.body.signatures.get(id), frame.height());
+        for &need in signature.arguments.iter().rev() {
+            above = self.operand(op, need, above, signature.slots(), frame)?;
+        }
+        if let Some(need) = signature.receiver {
+            above = self.operand(op, need, above, signature.slots(), frame)?;
+        }
+        Ok((above, signature.result))
     }
 
     /// Checks one value of one or two slots, and returns the height beneath it.
@@ -215,8 +235,7 @@ impl Rules<'_, '_> {
     }
 
     fn component(&mut self, op: &Op, frame: &mut Frame) -> Result<(), Fault> {
-        let base =
-            self.operands(op, &self.body.signatures.get(Signatures::of_opcode(op.opcode)), frame)?;
+        let (base, _) = self.operands(op, Signatures::of_opcode(op.opcode), frame)?;
         let array = frame.stack()[base];
         let mut component = self.component_of(array);
         if array.is_union() {
@@ -261,13 +280,8 @@ impl Rules<'_, '_> {
     }
 
     #[inline]
-    fn construct(
-        &mut self,
-        op: &Op,
-        signature: &Signature,
-        frame: &mut Frame,
-    ) -> Result<(), Fault> {
-        let base = self.operands(op, signature, frame)?;
+    fn construct(&mut self, op: &Op, id: SignatureId, frame: &mut Frame) -> Result<(), Fault> {
+        let (base, _) = self.operands_in_full(op, id, frame)?;
         let (object, class) = (frame.stack()[base], self.initialised(frame.stack()[base]));
         frame.truncate(base);
         frame.retype_stack(|slot| slot == object, class);
@@ -277,7 +291,7 @@ impl Rules<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn leave(&mut self, op: &Op, sort: Option<Sort>, frame: &Frame) -> Result<(), Fault> {
         match sort {
             None if self.body.program.result.is_some() => Err(Fault::WrongReturn),

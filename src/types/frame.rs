@@ -52,7 +52,9 @@ impl Frame {
         self.locals.clear();
         self.locals.extend_from_slice(locals);
         self.truncate(0);
-        self.stack.extend_from_slice(stack);
+        if !stack.is_empty() {
+            self.stack.extend_from_slice(stack);
+        }
         self.this_uninitialised = this_uninitialised;
         self.revision += 1;
     }

@@ -4,8 +4,10 @@
 //! of rows, all full but the topmost, and deep stacks share their lower rows. So neither 65,535
 //! locals nor a stack 65,535 deep costs its size at every state.
 
-use ahash::RandomState;
+use std::hash::BuildHasher;
+
 use bumpalo::Bump;
+use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::frame::trimmed;
@@ -66,7 +68,7 @@ pub(crate) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(buffers: &'a mut RowsBuffers, columns: Option<&'a [Register]>) -> Self {
         const KEPT_BYTES: usize = 1 << 20;
         let RowsBuffers { arena, numbers, hasher, frame, mirrored, scratch } = buffers;
@@ -207,7 +209,14 @@ impl<'a> Rows<'a> {
     pub(crate) fn save_locals(&mut self) -> RowId {
         let row = match self.locals {
             Some((row, revision)) if revision == self.frame.revision => row,
-            _ => self.save_locals_as(|_, slot| slot),
+            _ if self.columns.is_some() => self.save_locals_as(|_, slot| slot),
+            _ => {
+                let locals = std::mem::take(&mut self.frame.locals);
+                self.cost += locals.len() / 2;
+                let row = self.locals_row(&locals);
+                self.frame.locals = locals;
+                row
+            }
         };
         self.locals = Some((row, self.frame.revision));
         row
@@ -236,11 +245,12 @@ impl<'a> Rows<'a> {
         self.locals = Some((row, self.frame.revision));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn save_stack(&mut self) -> RowId {
-        if self.frame.stack.is_empty() {
-            return RowId::EMPTY;
-        }
+        if self.frame.stack.is_empty() { RowId::EMPTY } else { self.save_rows() }
+    }
+
+    fn save_rows(&mut self) -> RowId {
         self.mirrored.truncate(self.frame.settle() / FULL);
         let stack = std::mem::take(&mut self.frame.stack);
         let mut top = self.mirrored.last().copied().unwrap_or(RowId::EMPTY);
@@ -252,8 +262,12 @@ impl<'a> Rows<'a> {
         top
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn load_stack(&mut self, top: RowId) {
+        if top == RowId::EMPTY { self.frame.truncate(0) } else { self.load_rows(top) }
+    }
+
+    fn load_rows(&mut self, top: RowId) {
         let height = self.height(top);
         if height < FULL {
             self.frame.truncate(0);

@@ -38,6 +38,7 @@ impl Kinds {
         Self(1 << CLASS | 1 << ARRAY).with(Type::NULL).with(Type::OBJECT_OR_ARRAY);
     const UNINITIALISED: Self = Self(1 << UNINITIALISED).with(Type::UNINITIALISED_THIS);
     pub(crate) const REFERENCES: Self = Self(Self::OBJECTS.0 | Self::UNINITIALISED.0);
+    pub(crate) const ARRAYS: Self = Self(1 << ARRAY).with(Type::NULL);
     pub(crate) const NONE: Self = Self(0);
 
     pub(crate) const fn with(self, member: Type) -> Self {
@@ -69,6 +70,9 @@ impl Type {
     pub(super) const BYTE: Self = Self::tagged(10, 0);
     pub(super) const CHAR: Self = Self::tagged(11, 0);
     pub(super) const SHORT: Self = Self::tagged(12, 0);
+
+    /// No slot holds this.
+    pub(crate) const NEVER: Self = Self::tagged(UNION + 1, 0);
 
     pub(crate) const OBJECT: Self = Self::class(ClassName::OBJECT);
     pub(crate) const THROWABLE: Self = Self::class(ClassName::THROWABLE);

@@ -6,7 +6,7 @@ use super::class_level;
 use super::method::{Methods, Tools};
 use super::{ClassReport, Finding, Jvm, Options, Phase, Severity, Stats, Verdict};
 use crate::classfile::{self, ClassFile, FormatError};
-use crate::classpath::{EntryId, Scope, Unpacker, World};
+use crate::classpath::{EarlyClass, EntryId, Scope, Unpacker, World};
 use crate::jvm;
 use crate::rule_id::RuleId;
 use crate::rules::Subject;
@@ -47,6 +47,11 @@ impl Answers {
     pub(super) const CLEAN: Self =
         Self { verdict: Verdict::Safe, jvm: Jvm::Accepts, findings: Vec::new() };
 
+    fn of(self, world: &World, job: &Job, name: String) -> ClassReport {
+        let ((input, entry), Self { verdict, jvm, findings }) = (world.place(job.entry), self);
+        ClassReport { input, entry, name, verdict, jvm, findings }
+    }
+
     /// Adds a finding, which makes the answers at least this bad.
     pub(super) fn add(&mut self, verdict: Verdict, jvm: Jvm, finding: Finding) {
         (self.verdict, self.jvm) = (self.verdict.max(verdict), self.jvm.max(jvm));
@@ -74,48 +79,57 @@ pub(super) struct Worker<'w> {
 
 impl<'w> Worker<'w> {
     pub(super) fn new(world: &'w World, options: &'w Options) -> Self {
-        Self { world, unpacker: Unpacker::default(), tools: Tools::new(world, options) }
+        let mut tools = Tools::new(world, options);
+        tools.types.classes.early().start_keeping();
+        Self { world, unpacker: Unpacker::default(), tools }
     }
 
     pub(super) fn into_stats(self) -> Stats {
         self.tools.stats
     }
 
+    /// The next class that this thread has read for a look-up, and can `claim`.
+    pub(super) fn next_early(&mut self, claim: impl Fn(EntryId) -> bool) -> Option<EarlyClass> {
+        self.tools.types.classes.early().next(claim)
+    }
+
     /// `None` if the class cannot be read, which the world records.
     pub(super) fn verify(&mut self, job: &Job) -> Option<Outcome> {
         let (world, tools) = (self.world, &mut self.tools);
-        let (bytes, trust) = world.read(job.entry, &mut self.unpacker)?;
+        let bytes = world.read(job.entry, &mut self.unpacker)?;
         tools.stats.end(Phase::Read);
-        let parsed = ClassFile::parse_with(bytes, trust);
-        let summary = world.record(job.entry, parsed.as_ref());
-        tools.stats.end(Phase::Parse);
-
-        let (mut answers, mut supertypes) = (Answers::CLEAN, SmallVec::new());
-        let name = match &parsed {
-            Ok(file) => {
-                let class = tools.enter(job.scope, job.entry, summary?, file);
-                if class_level::check(class, tools, &mut answers) {
-                    supertypes = tools.types.classes.supertype_entries(class.name);
-                }
-                tools.stats.end(Phase::Supertypes);
-                answers = verify_methods(class, job.task, tools, answers);
-                decode(file.name).into_owned()
-            }
+        match ClassFile::parse(bytes) {
+            Ok(file) => verify_class(world, job, &file, tools),
             Err(error) => {
+                world.record(job.entry, Err(&error));
                 let name =
-                    decode(classfile::peek_name(bytes).unwrap_or(world.listed_name(job.entry)))
-                        .into_owned();
-                answers.add(Verdict::Malformed, Jvm::Refuses, format_finding(error, &name));
-                name
+                    decode(classfile::peek_name(bytes).unwrap_or(world.listed_name(job.entry)));
+                let mut answers = Answers::CLEAN;
+                answers.add(Verdict::Malformed, Jvm::Refuses, format_finding(&error, &name));
+                Some(Outcome {
+                    report: answers.of(world, job, name.into()),
+                    supertypes: SmallVec::new(),
+                })
             }
-        };
-        let ((input, entry), Answers { verdict, jvm, findings }) =
-            (world.place(job.entry), answers);
-        Some(Outcome {
-            report: ClassReport { input, entry, name, verdict, jvm, findings },
-            supertypes,
-        })
+        }
     }
+
+    pub(super) fn verify_parsed(&mut self, job: &Job, file: &ClassFile) -> Option<Outcome> {
+        verify_class(self.world, job, file, &mut self.tools)
+    }
+}
+
+fn verify_class(world: &World, job: &Job, file: &ClassFile, tools: &mut Tools) -> Option<Outcome> {
+    let summary = world.record(job.entry, Ok(file))?;
+    tools.stats.end(Phase::Parse);
+    let (class, mut answers) = (tools.enter(job.scope, job.entry, summary, file), Answers::CLEAN);
+    let supertypes = match class_level::check(class, tools, &mut answers) {
+        true => tools.types.classes.supertype_entries(class.name),
+        false => SmallVec::new(),
+    };
+    tools.stats.end(Phase::Supertypes);
+    let answers = verify_methods(class, job.task, tools, answers);
+    Some(Outcome { report: answers.of(world, job, decode(file.name).into()), supertypes })
 }
 
 fn format_finding(error: &FormatError, class: &str) -> Finding {

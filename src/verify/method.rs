@@ -51,10 +51,11 @@ impl<'w> Tools<'w> {
         summary: Arc<Summary>,
         file: &'a ClassFile<'a>,
     ) -> Subject<'a> {
-        self.signatures.enter(&file.pool);
         self.verifiers.enter_class();
         let name = self.types.classes.enter(scope, entry, summary);
-        Subject { file, name, superclass: self.types.classes.superclass(name) }
+        let class = Subject { file, name, superclass: self.types.classes.superclass(name) };
+        self.signatures.enter(class);
+        class
     }
 }
 
@@ -217,7 +218,7 @@ impl Examination<'_, '_> {
     }
 
     /// Reports what the search has found, and returns the method's verdict.
-    #[inline]
+    #[inline(always)]
     fn report_search(&mut self, outcome: Outcome, judgement: &Judgement) -> Verdict {
         let (body, options) = (self.body, self.options);
         let uneven = outcome.uneven;

@@ -1,10 +1,11 @@
 //! Spreading classes over the threads.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use super::class::{Job, Outcome, Worker};
+use super::class::{Job, Outcome, Task, Worker};
 use super::{Options, Stats};
-use crate::classpath::World;
+use crate::classpath::{EntryId, World};
 
 /// Neighbours in a jar share their names and supertypes, so a thread takes several at a time.
 const LONGEST_BATCH: usize = 64;
@@ -15,23 +16,33 @@ pub(super) fn run(world: &World, options: &Options, jobs: &[Job]) -> (Vec<Option
     let threads = if jobs.len() > 1 { rayon::current_num_threads() } else { 1 };
     let batch = (jobs.len() / (threads * BATCHES_PER_THREAD)).clamp(1, LONGEST_BATCH);
     let next = AtomicUsize::new(0);
-    let work = || {
-        let (mut worker, mut done) = (Worker::new(world, options), Vec::new());
-        loop {
-            let number = next.fetch_add(1, Ordering::Relaxed);
-            let Some(jobs) = jobs.chunks(batch).nth(number) else {
-                return (done, worker.into_stats());
-            };
-            done.push((number, jobs.iter().map(|job| worker.verify(job)).collect::<Vec<_>>()));
-        }
+    let claimed: Vec<_> = jobs.iter().map(|_| AtomicBool::new(false)).collect();
+    let outcomes: Vec<_> = jobs.iter().map(|_| OnceLock::new()).collect();
+    let claim = |position: usize| !claimed[position].swap(true, Ordering::Relaxed);
+    // Where all classes are verified, the position of each job is its entry.
+    let claim_early = |entry: EntryId| {
+        jobs.get(entry.index()).is_some_and(|job| job.entry == entry && job.task == Task::Class)
+            && claim(entry.index())
     };
-    let (mut batches, mut stats) = (Vec::new(), Stats::default());
-    for (done, own) in if threads > 1 { rayon::broadcast(|_| work()) } else { vec![work()] } {
-        batches.extend(done);
+    let work = || {
+        let mut worker = Worker::new(world, options);
+        let starts = std::iter::repeat_with(|| next.fetch_add(batch, Ordering::Relaxed));
+        let positions = starts.flat_map(|start| start..start + batch);
+        for position in positions.take_while(|&position| position < jobs.len()) {
+            if claim(position) {
+                outcomes[position].get_or_init(|| worker.verify(&jobs[position]));
+            }
+            while let Some(class) = worker.next_early(claim_early) {
+                let position = class.entry.index();
+                outcomes[position]
+                    .get_or_init(|| worker.verify_parsed(&jobs[position], class.file()));
+            }
+        }
+        worker.into_stats()
+    };
+    let mut stats = Stats::default();
+    for own in if threads > 1 { rayon::broadcast(|_| work()) } else { vec![work()] } {
         stats.merge(own);
     }
-    batches.sort_unstable_by_key(|(number, _)| *number);
-    let mut outcomes = Vec::with_capacity(jobs.len());
-    outcomes.extend(batches.into_iter().flat_map(|(_, outcomes)| outcomes));
-    (outcomes, stats)
+    (outcomes.into_iter().map(|outcome| outcome.into_inner().flatten()).collect(), stats)
 }

@@ -60,7 +60,7 @@ fn candidates(
 ) -> Vec<Candidate> {
     let (mut unpacker, mut found) = (Unpacker::default(), Vec::new());
     for entry in entries {
-        let Some((bytes, _)) = world.read(entry, &mut unpacker) else { continue };
+        let Some(bytes) = world.read(entry, &mut unpacker) else { continue };
         let name = classfile::peek_name(bytes).unwrap_or(world.listed_name(entry));
         let mut add = |method, title| {
             found.push(Candidate {

@@ -18,7 +18,7 @@ fn visit<T>(
     (entry, only): (EntryId, Option<usize>),
     job: impl Fn(Body, &mut Types, &mut Checker) -> T,
 ) -> Option<Vec<T>> {
-    let file = ClassFile::parse(world.read(entry, unpacker)?.0).ok()?;
+    let file = ClassFile::parse(world.read(entry, unpacker)?).ok()?;
     let class = tools.enter(world.scope(entry), entry, world.record(entry, Ok(&file))?, &file);
     let Tools { types, signatures, program, checker, .. } = tools;
     let methods = file.methods.iter().enumerate();

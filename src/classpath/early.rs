@@ -1,0 +1,83 @@
+//! Classes that a look-up reads before their turn.
+//!
+//! The thread that has read one keeps it parsed and verifies it next, so that no class is inflated
+//! or parsed twice.
+
+use super::catalog::EntryId;
+use super::entry::Unpacker;
+use crate::classfile::{ClassFile, FormatError};
+
+/// The memory that one thread's early classes may take.
+const MOST_BYTES: usize = 32 << 20;
+
+self_cell::self_cell!(
+    struct Owned {
+        owner: Box<[u8]>,
+        #[covariant]
+        dependent: ClassFile,
+    }
+);
+
+/// A well-formed class of the inputs.
+pub(crate) struct EarlyClass {
+    pub(crate) entry: EntryId,
+    class: Owned,
+}
+
+impl EarlyClass {
+    pub(crate) fn file(&self) -> &ClassFile<'_> {
+        self.class.borrow_dependent()
+    }
+
+    fn size(&self) -> usize {
+        self.class.borrow_owner().len() + self.file().size_of_tables()
+    }
+}
+
+/// One thread's early classes. The default keeps none.
+#[derive(Default)]
+pub(crate) struct EarlyClasses {
+    waiting: Vec<EarlyClass>,
+    /// How many of them the thread has claimed.
+    claimed: usize,
+    bytes: usize,
+    most_bytes: usize,
+}
+
+impl EarlyClasses {
+    pub(crate) fn start_keeping(&mut self) {
+        self.most_bytes = MOST_BYTES;
+    }
+
+    pub(super) fn has_room(&self) -> bool {
+        self.bytes < self.most_bytes
+    }
+
+    /// Parses a copy of `bytes`, and keeps that.
+    pub(super) fn keep(
+        &mut self,
+        entry: EntryId,
+        bytes: &[u8],
+    ) -> Result<&ClassFile<'_>, FormatError> {
+        let class = Owned::try_new(bytes.into(), |bytes| ClassFile::parse(bytes))?;
+        let class = self.waiting.push_mut(EarlyClass { entry, class });
+        self.bytes += class.size();
+        Ok(class.file())
+    }
+
+    /// Drops the newcomers that the thread cannot `claim`, and hands out the latest class.
+    pub(crate) fn next(&mut self, claim: impl Fn(EntryId) -> bool) -> Option<EarlyClass> {
+        let lost = self.waiting.extract_if(self.claimed.., |class| !claim(class.entry));
+        self.bytes -= lost.map(|class| class.size()).sum::<usize>();
+        let next = self.waiting.pop().inspect(|class| self.bytes -= class.size());
+        self.claimed = self.waiting.len();
+        next
+    }
+}
+
+/// What a thread needs to look classes up.
+#[derive(Default)]
+pub(super) struct Fetcher {
+    pub(super) unpacker: Unpacker,
+    pub(super) early: EarlyClasses,
+}
