@@ -34,7 +34,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 /// A string as modified UTF-8.
 pub(crate) fn encode(text: &str) -> Cow<'_, [u8]> {
-    if text.bytes().all(|byte| (1..0xf0).contains(&byte)) {
+    if text.bytes().fold(true, |same, byte| same & (1..0xf0).contains(&byte)) {
         return Cow::Borrowed(text.as_bytes());
     }
     let mut bytes = Vec::with_capacity(text.len() + 4);

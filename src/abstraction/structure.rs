@@ -136,8 +136,17 @@ impl<'a, 'w> Structure<'a, 'w> {
     }
 
     /// The current frame's locals as they arrive at `at`, with `unusable` made so.
-    #[inline]
+    #[inline(always)]
     pub(super) fn locals_at(&mut self, at: OpIndex, unusable: Option<Type>) -> RowId {
+        if self.reduction.erase || unusable.is_some() {
+            self.fewer_locals_at(at, unusable)
+        } else {
+            self.rows.save_locals()
+        }
+    }
+
+    #[inline(never)]
+    fn fewer_locals_at(&mut self, at: OpIndex, unusable: Option<Type>) -> RowId {
         let usable = |slot| if Some(slot) == unusable { Type::TOP } else { slot };
         if self.reduction.erase && self.rules.body.program[at].is_join() {
             let live = self.liveness.at(at);
@@ -156,7 +165,7 @@ impl<'a, 'w> Structure<'a, 'w> {
     }
 
     /// The current frame as a state at `at`.
-    #[inline]
+    #[inline(always)]
     fn arrive(&mut self, at: OpIndex) -> State {
         let (locals, stack) = (self.locals_at(at, None), self.rows.save_stack());
         State {
@@ -287,7 +296,7 @@ impl Kripke for Structure<'_, '_> {
     #[inline(always)]
     fn initial(&mut self, out: &mut Vec<State>) -> Result<(), OutOfBudget> {
         let program = self.rules.body.program;
-        self.rows.frame.set(&program.entry, &[], program.starts_uninitialised());
+        self.rows.enter(&program.entry, program.starts_uninitialised());
         out.push(self.arrive(OpIndex::ENTRY));
         Ok(())
     }

@@ -245,7 +245,7 @@ impl<'a> Code<'a> {
             identities.push(variable.identity());
             self.check_variable(pool, variable, Kind::LocalVariableTable, at)
         })?;
-        if !pool.version.has(Version::JAVA_5) {
+        if !pool.version.has(Version::JAVA_5) || identities.len() < 2 && types.is_empty() {
             return Ok(());
         }
         let name_of = |identity: u64| decode(pool.utf8(PoolIndex(identity as u16)));
@@ -258,9 +258,7 @@ impl<'a> Code<'a> {
                 "Duplicated {kind:?} attribute entry for '{name}' in class file %s"
             )
         };
-        if !identities.is_sorted() {
-            identities.sort_unstable();
-        }
+        identities.sort_unstable();
         if let Some(pair) = identities.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(twice(Kind::LocalVariableTable, pair[0]));
         }
@@ -306,7 +304,7 @@ impl<'a> Code<'a> {
             "a variable in the {kind:?} lives past the end of the code",
             "Invalid length {length} in {kind:?} in class file %s"
         );
-        for (role, index) in [("Name", name), ("Signature", descriptor)] {
+        let is_string = |role: &str, index: PoolIndex| {
             require!(
                 pool.tag(index) == Tag::Utf8,
                 LocalVariableTable,
@@ -314,7 +312,10 @@ impl<'a> Code<'a> {
                 "a variable in the {kind:?} refers to #{index}, which is not a Utf8",
                 "{role} index {index} in {kind:?} has bad constant type in class file %s"
             );
-        }
+            Ok(())
+        };
+        is_string("Name", name)?;
+        is_string("Signature", descriptor)?;
         pool.check_field_name(name)?;
         let mut slots = 1;
         if kind == Kind::LocalVariableTable {

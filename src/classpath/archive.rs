@@ -45,7 +45,10 @@ pub(super) fn list(
                 checksum: entry.crc32(),
                 encrypted: entry.flags().is_encrypted(),
             };
-            visit(&String::from_utf8_lossy(path.as_ref()), member);
+            match str::from_utf8(path.as_ref()) {
+                Ok(path) => visit(path, member),
+                Err(_) => visit(&String::from_utf8_lossy(path.as_ref()), member),
+            }
         }
     }
     // Tools without zip64 let the count wrap or stick at 65,535, so more entries are no fault.

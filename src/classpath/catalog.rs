@@ -48,7 +48,7 @@ impl Catalog {
         let mut order: Vec<EntryId> = (0..self.entries.len() as u32).map(EntryId).collect();
         // Each entry goes before those that came earlier. So of two equal entries in one archive
         // the later is found, as in a JVM.
-        order.sort_by_key(|&id| std::cmp::Reverse(self.precedence(id)));
+        order.sort_by_cached_key(|&id| std::cmp::Reverse(self.precedence(id)));
         self.first = HashTable::with_capacity(order.len());
         self.next = vec![None; order.len()];
         let Self { entries, first, next, hasher, .. } = self;

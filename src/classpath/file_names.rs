@@ -53,14 +53,15 @@ pub(super) fn is_model(path: &str) -> bool {
 }
 
 pub(super) fn last_part(path: &str) -> &str {
-    path.rsplit_once('/').map_or(path, |(_, last)| last)
+    &path[memchr::memrchr(b'/', path.as_bytes()).map_or(0, |slash| slash + 1)..]
 }
 
 /// What macOS leaves in archives and on shared disks.
 pub(super) fn is_litter(path: &str) -> bool {
-    last_part(path).starts_with("._")
-        || path.starts_with("__MACOSX/")
-        || path.contains("/__MACOSX/")
+    memchr::memchr(b'_', path.as_bytes()).is_some()
+        && (last_part(path).starts_with("._")
+            || path.starts_with("__MACOSX/")
+            || path.contains("/__MACOSX/"))
 }
 
 pub(super) fn is_class(path: &str) -> bool {

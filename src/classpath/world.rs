@@ -40,6 +40,8 @@ pub(crate) struct World {
     /// By entry.
     slots: Vec<OnceLock<Contents>>,
     missed: Mutex<AHashSet<Box<[u8]>>>,
+    /// The classes that have been read and are listed under another name, each with its own.
+    misplaced: Mutex<Vec<(EntryId, Box<[u8]>)>>,
     errors: Vec<InputError>,
     /// The inputs that could be read and hold no class.
     pub(crate) empty_inputs: Vec<Arc<str>>,
@@ -80,6 +82,7 @@ impl World {
             catalog,
 
             missed: Mutex::default(),
+            misplaced: Mutex::default(),
             errors,
             empty_inputs,
         }
@@ -160,6 +163,11 @@ impl World {
     fn digest(&self, id: EntryId, parsed: Result<&ClassFile, &FormatError>) -> Contents {
         match parsed {
             Ok(class) => {
+                if class.name != self.listed_name(id)
+                    && let Ok(mut misplaced) = self.misplaced.lock()
+                {
+                    misplaced.push((id, class.name.into()));
+                }
                 // A copy of a platform class is judged as if it stood in for the original.
                 let in_platform =
                     self.kind(id) != Kind::Application || self.platform.find(class.name).is_some();
@@ -237,30 +245,21 @@ impl World {
 
     /// Lists each class under the name in its bytes. Returns whether a look-up could now differ.
     pub(crate) fn correct_names(&mut self) -> bool {
-        let missed =
-            std::mem::take(self.missed.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner()));
-        let misplaced_name = |unpacker: &mut Unpacker, id: EntryId| {
-            let name = match self.slots[id.index()].get() {
-                Some(Contents::Class(summary)) => summary.name(),
-                // The rest of the class path is read only when something is missing.
-                None if !missed.is_empty() => {
-                    classfile::peek_name(self.catalog.entry(id).location.read(unpacker).ok()?)?
-                }
-                _ => return None,
+        let missed = std::mem::take(&mut self.missed).into_inner().unwrap_or_default();
+        let mut misplaced = std::mem::take(&mut self.misplaced).into_inner().unwrap_or_default();
+        // The rest of the class path is read only when something is missing.
+        if !missed.is_empty() {
+            let ids = (0..self.slots.len() as u32).map(EntryId);
+            let unread: Vec<_> = ids.filter(|id| self.slots[id.index()].get().is_none()).collect();
+            let misplaced_name = |unpacker: &mut Unpacker, id: EntryId| {
+                let name =
+                    classfile::peek_name(self.catalog.entry(id).location.read(unpacker).ok()?)?;
+                (name != self.listed_name(id)).then(|| (id, Box::<[u8]>::from(name)))
             };
-            (name != self.listed_name(id)).then(|| (id, Box::<[u8]>::from(name)))
-        };
-        let ids = (0..self.slots.len() as u32).map(EntryId);
-        let misplaced: Vec<_> = if missed.is_empty() {
-            let mut unpacker = Unpacker::default();
-            ids.filter_map(|id| misplaced_name(&mut unpacker, id)).collect()
-        } else {
-            ids.collect::<Vec<_>>()
-                .into_par_iter()
-                .map_init(Unpacker::default, misplaced_name)
-                .flatten()
-                .collect()
-        };
+            misplaced.par_extend(
+                unread.into_par_iter().map_init(Unpacker::default, misplaced_name).flatten(),
+            );
+        }
         let matters = misplaced.iter().any(|(id, name)| {
             missed.contains(name)
                 || self
@@ -274,6 +273,8 @@ impl World {
                 (entry.name, entry.rank) = (name, u32::MAX);
             }
             self.catalog.index_names();
+        } else {
+            self.misplaced = misplaced.into();
         }
         matters
     }

@@ -213,6 +213,9 @@ impl Table {
 
     #[inline]
     fn class(&mut self, index: PoolIndex, rules: &mut Rules) -> Result<Type, TableFault> {
+        if let Some(class) = rules.body.signatures.known_class(index) {
+            return Ok(class);
+        }
         let pool = &rules.body.class.file.pool;
         if pool.tag(index) != Tag::Class {
             return Err(TableFault::NotAClass(index));

@@ -317,3 +317,62 @@ impl Rules<'_, '_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::verify::testing::with_first_method;
+
+    #[test]
+    fn what_passes_at_a_glance_passes_in_every_dialect_with_no_class() {
+        let model = "{version: 1, classes: [{name: t/A, super: t/Gone, methods: [{name: run, descriptor: ()V, code: return}]}]}";
+        let passed = with_first_method(model, |body, types, _| {
+            let descriptors =
+                ["I", "J", "[B", "[I", "[Lt/Gone;", "Lt/A;", "Lt/Gone;", "Ljava/lang/Object;"];
+            let mut all = descriptors.map(|text| types.of_descriptor(text.as_bytes())).to_vec();
+            all.extend([Type::HIGH, Type::NULL]);
+            let mut needs = vec![
+                Need::Reference,
+                Need::Identity,
+                Need::Storable,
+                Need::ReturnAddress,
+                Need::Array,
+                Need::Bytes,
+                Need::Objects,
+            ];
+            needs.extend(all.iter().copied().map(Need::Is));
+            needs.extend([Opcode::GETFIELD, Opcode::PUTFIELD, Opcode::INVOKESPECIAL].map(
+                |opcode| Need::Receiver {
+                    owner: body.class.this(),
+                    member: PoolIndex::NONE,
+                    opcode,
+                },
+            ));
+            all.extend([
+                Type::TOP,
+                Type::OBJECT_OR_ARRAY,
+                Type::UNINITIALISED_THIS,
+                Type::return_address(Offset(3)),
+            ]);
+            let mut passed = 0;
+            for dialect in [Dialect::Paths, Dialect::TypeChecking, Dialect::Inference] {
+                let mut rules = Rules::new(body, types, dialect, 0);
+                for &need in &needs {
+                    for &found in
+                        all.iter().filter(|&&found| need.glance(body.class.this()).passes(found))
+                    {
+                        assert_eq!(
+                            rules.check_one(need, found, Offset(0)),
+                            Ok(()),
+                            "{need:?} {found:?}"
+                        );
+                        passed += 1;
+                    }
+                }
+                assert!(rules.unknown.is_empty());
+            }
+            passed
+        });
+        assert!(passed > Some(150));
+    }
+}

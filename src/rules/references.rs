@@ -19,8 +19,16 @@ impl Rules<'_, '_> {
 
     /// `invokespecial` names this class, a superclass or, for the type checker, a direct
     /// superinterface (JVMS 4.9.2).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check_special_owners(&mut self) -> Result<(), StaticFault> {
+        if self.body.program.distant_specials.is_empty() {
+            Ok(())
+        } else {
+            self.check_distant_specials()
+        }
+    }
+
+    fn check_distant_specials(&mut self) -> Result<(), StaticFault> {
         let class = self.body.class;
         let interfaces_count =
             self.dialect != Dialect::Inference && class.file.version.has(Version::STACK_MAPS);

@@ -14,6 +14,7 @@ use crate::types::{Type, Types, View};
 pub(crate) struct SignatureId(u32);
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 struct Stored {
     receiver: Option<Need>,
     receiver_glance: Glance,
@@ -187,6 +188,15 @@ impl Signatures {
     /// The rule of an instruction that takes an object, and no more.
     fn on_object(&mut self, need: Need, result: Type) -> Rule {
         Rule::Operate(self.store(Some(need), 0..0, result))
+    }
+
+    /// The type of a `Class` constant that an instruction has named.
+    #[inline]
+    pub(crate) fn known_class(&self, index: PoolIndex) -> Option<Type> {
+        match self.resolved.get(index.index())? {
+            Resolved::Class(class) => Some(*class),
+            _ => None,
+        }
     }
 
     /// The type of a `Class` constant, or `None` if `index` is anything else.

@@ -26,8 +26,11 @@ impl Rules<'_, '_> {
                 let (base, result) = self.operands(op, id, frame)?;
                 self.replace(base, result, frame)
             }
-            Rule::Load(sort, register) if plain_kinds(sort).contains(frame.local(register)) => {
-                self.room(frame.height() + 1).map(|()| frame.push(frame.local(register)))
+            Rule::Load(sort, register)
+                if let Some(&value) = frame.locals().get(register.index())
+                    && plain_kinds(sort).contains(value) =>
+            {
+                self.room(frame.height() + 1).map(|()| frame.push(value))
             }
             Rule::Push(value) => self.replace(frame.height(), Some(value), frame),
             Rule::Store(sort, register)
@@ -57,13 +60,15 @@ impl Rules<'_, '_> {
         if self.room(frame.height()).is_err() {
             return (0, false);
         }
-        for (position, op) in ops.iter().enumerate() {
+        let mut rest = ops.iter();
+        let is_applicable = loop {
+            let Some(op) = rest.next() else { break true };
             let is_applicable = self.step_inline(op, frame).is_ok();
             if !is_applicable || !op.is_plain() {
-                return (position, is_applicable);
+                break is_applicable;
             }
-        }
-        (ops.len() - 1, true)
+        };
+        (ops.len() - rest.len() - 1, is_applicable)
     }
 
     /// The rest of [`Rules::step`], kept apart so that the loops around that stay small.

@@ -17,7 +17,7 @@ use crate::classfile::Register;
 /// The slots in a full row of a stack.
 const FULL: usize = 16;
 /// Up to this many rows are compared one by one. Most methods have no more, and hash nothing.
-const FEW: usize = 8;
+const FEW: usize = 16;
 
 /// Two rows of one [`Rows`] are equal exactly when their numbers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -171,6 +171,16 @@ impl<'a> Rows<'a> {
         id
     }
 
+    /// Makes the frame that on entry to the method. As the first row, its locals are not copied.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self, entry: &'a [Type], this_uninitialised: bool) {
+        self.frame.set(entry, &[], this_uninitialised);
+        if self.rows.len() == 1 && !entry.is_empty() {
+            self.rows.push(Row { below: RowId::EMPTY, height: entry.len() as u32, slots: entry });
+            self.locals = Some((RowId(1), self.frame.revision));
+        }
+    }
+
     /// The row of locals whose columns are these.
     pub(crate) fn locals_row(&mut self, columns: &[Type]) -> RowId {
         self.row(RowId::EMPTY, trimmed(columns))
@@ -205,12 +215,18 @@ impl<'a> Rows<'a> {
         row
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn save_locals(&mut self) -> RowId {
-        let row = match self.locals {
+        match self.locals {
             Some((row, revision)) if revision == self.frame.revision => row,
-            _ if self.columns.is_some() => self.save_locals_as(|_, slot| slot),
-            _ => {
+            _ => self.save_changed_locals(),
+        }
+    }
+
+    fn save_changed_locals(&mut self) -> RowId {
+        let row = match self.columns {
+            Some(_) => self.save_locals_as(|_, slot| slot),
+            None => {
                 let locals = std::mem::take(&mut self.frame.locals);
                 self.cost += locals.len() / 2;
                 let row = self.locals_row(&locals);
@@ -222,11 +238,14 @@ impl<'a> Rows<'a> {
         row
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn load_locals(&mut self, row: RowId) {
-        if self.locals == Some((row, self.frame.revision)) {
-            return;
+        if self.locals != Some((row, self.frame.revision)) {
+            self.load_other_locals(row);
         }
+    }
+
+    fn load_other_locals(&mut self, row: RowId) {
         let (slots, locals) = (self.slots(row), &mut self.frame.locals);
         match self.columns {
             None => {

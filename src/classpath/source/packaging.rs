@@ -36,11 +36,11 @@ impl Lister {
         let listed = archive::list(bytes, wanted, |path, member| {
             if is_class(path) {
                 classes.push((
-                    Arc::<str>::from(if prefix.is_empty() {
-                        path.into()
+                    if prefix.is_empty() {
+                        Arc::from(path)
                     } else {
-                        [prefix, path].concat()
-                    }),
+                        [prefix, path].concat().into()
+                    },
                     member,
                 ));
             } else if path == MANIFEST {
