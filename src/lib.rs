@@ -46,12 +46,14 @@ mod abstraction;
 
 mod witness;
 
+mod certificate;
 mod jvm;
 
 mod verify;
 
 mod check;
 mod export;
+mod repair;
 
 mod report;
 

@@ -30,6 +30,9 @@ pub(crate) const MODEL_DEPTH: usize = 32;
 /// Aliases in a YAML model.
 pub(crate) const MODEL_ALIASES: usize = 1_000;
 
+/// Bytes in a certificate. One for all of Apache Spark has about 300 MB.
+pub(crate) const CERTIFICATE_BYTES: usize = 1024 * MIB;
+
 /// Levels of superclasses and superinterfaces. The JDK's deepest hierarchy has about a dozen.
 pub(crate) const HIERARCHY_DEPTH: usize = 1_000;
 

@@ -85,7 +85,12 @@ rule_ids! {
     NotExported = "not-exported",
     RefusedDependency = "refused-dependency",
 
-        // A formula of the user's.
+        // Repairs and certificates.
+NotRepaired = "not-repaired",
+StaleAttribute = "stale-attribute",
+Certificate = "certificate",
+
+// A formula of the user's.
     Property = "property",
     Vacuous = "vacuous",
 

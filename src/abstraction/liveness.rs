@@ -15,7 +15,7 @@ const MOST_WORK: usize = 200_000_000;
 const MOST_BITS: usize = 1 << 28;
 
 #[derive(Default)]
-pub(super) struct Liveness {
+pub(crate) struct Liveness {
     /// A row of `words` blocks for each join.
     live: FixedBitSet,
     words: usize,
@@ -31,24 +31,24 @@ pub(super) struct Liveness {
 
 /// The live columns at one join. `None` stands for all.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Live<'a>(Option<&'a [Block]>);
+pub(crate) struct Live<'a>(Option<&'a [Block]>);
 
 impl Live<'_> {
     #[inline]
-    pub(super) fn contains(self, column: usize) -> bool {
+    pub(crate) fn contains(self, column: usize) -> bool {
         self.0.is_none_or(|blocks| blocks[column / BITS] >> (column % BITS) & 1 != 0)
     }
 }
 
 impl Liveness {
     #[inline]
-    pub(super) fn at(&self, join: OpIndex) -> Live<'_> {
+    pub(crate) fn at(&self, join: OpIndex) -> Live<'_> {
         Live((!self.gave_up).then(|| {
             &self.live.as_slice()[usize::from(self.rows[join.index()]) * self.words..][..self.words]
         }))
     }
 
-    pub(super) fn solve(&mut self, program: &Program) {
+    pub(crate) fn solve(&mut self, program: &Program) {
         self.words = program.column_count().div_ceil(BITS).max(1);
         let mut joins = 0;
         self.rows.clear();

@@ -26,6 +26,7 @@ mod trace;
 pub(crate) use atom::{Atom, Ending, Kind};
 pub(crate) use counterexample::{Arrival, StateCount};
 pub(crate) use explicit::{Explicit, ExplicitState, Unlisted};
+pub(crate) use liveness::Liveness;
 pub(crate) use origin::Origin;
 pub(crate) use search::{Checker, Outcome, Reduce, Uneven};
 pub(crate) use structure::{Reduction, Stride};

@@ -175,9 +175,7 @@ impl Checker {
                     frame.stack().into(),
                     frame.this_uninitialised,
                 );
-                structure.settle(
-                    size_of::<Frame>() + size_of_val(frame.locals()) + size_of_val(frame.stack()),
-                )?;
+                structure.settle(frame.size())?;
                 frames.push((state.at, frame));
             }
             frames.sort_by_key(|&(at, _)| at);

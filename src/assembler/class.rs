@@ -6,9 +6,10 @@ use super::max_stack::greatest_height;
 use super::schema::{self, FlagList};
 use super::tokens::{SyntaxError, Tokens};
 use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::edit::NewCode;
 use crate::classfile::encode::{self, Piece};
 use crate::classfile::pool_builder::{PoolBuilder, TooLarge, row, table};
-use crate::classfile::{CLINIT, Flags, INIT, MAGIC, OBJECT, Tag, Version};
+use crate::classfile::{CLINIT, Flags, Handler, INIT, MAGIC, OBJECT, PoolIndex, Tag, Version};
 use crate::text::encode;
 use crate::text_file::TextError;
 use crate::yaml::{Document, Step};
@@ -206,13 +207,9 @@ fn assemble_code(
         ];
         let catch =
             handler.catch.as_ref().map(|name| constants.pool.named(Tag::Class, &encode(name)));
-        let [from, to, target] = labels.map(|label| layout.offset(label).0);
-        handlers.push(row(&[
-            from,
-            to,
-            target,
-            catch.transpose().map_err(too_large)?.map_or(0, |index| index.0),
-        ]));
+        let [start, end, target] = labels.map(|label| layout.offset(label));
+        let catch_type = catch.transpose().map_err(too_large)?.unwrap_or(PoolIndex::NONE);
+        handlers.push(Handler { start, end, target, catch_type });
         targets.push(labels[2]);
     }
 
@@ -227,10 +224,9 @@ fn assemble_code(
     let max_stack =
         method.max_stack.unwrap_or_else(|| greatest_height(&block.code, targets.into_iter()));
     let attributes = block.attributes(&layout, &mut constants.pool).map_err(too_large)?;
-    let tables =
-        [table(&handlers).map_err(too_large)?, table(&attributes).map_err(too_large)?].concat();
-    Ok([row(&[max_stack, max_locals, 0, layout.bytecode.len() as u16]), layout.bytecode, tables]
-        .concat())
+    NewCode { max_stack, max_locals, bytecode: &layout.bytecode, handlers, attributes }
+        .body()
+        .map_err(too_large)
 }
 
 /// A method handle, then the static arguments.

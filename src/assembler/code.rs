@@ -13,7 +13,7 @@ use crate::text;
 const DIRECTIVES: [&str; 4] = [".line", ".local", ".frame", ".bytes"];
 
 /// An item of a frame, whose offset may not be known yet.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum FrameItem {
     Known(Item),
     CreatedAt(Label),
@@ -192,22 +192,22 @@ impl Block {
                 attributes.push(pool.attribute(name, &table(&rows)?)?);
             }
         }
-        let resolve = |items: &[FrameItem]| {
-            let resolve = |item: &FrameItem| match *item {
+        let resolve = |item: &FrameItem| {
+            Ok(match *item {
                 FrameItem::Known(item) => item,
                 FrameItem::CreatedAt(label) => Item::Uninitialised(layout.offset(label)),
-            };
-            items.iter().map(resolve).collect()
+            })
         };
-        let frames: Vec<_> = (self.frames.iter())
+        let frames: Vec<_> = (self.frames.iter().cloned())
             .map(|(place, [locals, stack])| FullFrame {
-                offset: layout.offset(*place),
-                locals: resolve(locals),
-                stack: resolve(stack),
+                offset: layout.offset(place),
+                locals,
+                stack,
             })
             .collect();
         if !frames.is_empty() {
-            attributes.push(pool.attribute("StackMapTable", &stack_map::write(None, &frames))?);
+            attributes
+                .push(pool.attribute("StackMapTable", &stack_map::write(None, &frames, resolve)?)?);
         }
         Ok(attributes)
     }

@@ -61,6 +61,10 @@ type VariableRows<'a> = Cow<'a, [[u8; 10]]>;
 pub(crate) struct Lines(Vec<(Offset, u16)>);
 
 impl Lines {
+    pub(crate) fn starts_at(&self, offset: Offset) -> bool {
+        self.0.binary_search_by_key(&offset, |&(start, _)| start).is_ok()
+    }
+
     pub(crate) fn at(&self, offset: Offset) -> Option<u16> {
         self.0[..self.0.partition_point(|&(start, _)| start <= offset)]
             .last()
@@ -79,7 +83,8 @@ pub(crate) struct Code<'a> {
     pub(crate) stack_map: &'a [u8],
     pub(crate) has_second_stack_map: bool,
     variables: VariableRows<'a>,
-    attributes: Reader<'a>,
+    /// It stands at their count.
+    pub(super) attributes: Reader<'a>,
 }
 
 impl<'a> Code<'a> {

@@ -4,6 +4,9 @@ use super::Offset;
 use super::opcodes::{Layout, Opcode};
 use super::pool_builder::TooLarge;
 
+/// The bytes of a branch and a `goto_w`.
+const FAR_BRANCH: u8 = 8;
+
 /// The position of an instruction in the list to be encoded. The list's length means its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Label(pub(crate) usize);
@@ -30,6 +33,13 @@ pub(crate) struct Encoded {
 impl Encoded {
     pub(crate) fn offset(&self, label: Label) -> Offset {
         Offset(self.offsets[label.0] as u16)
+    }
+
+    /// Whether a piece is a branch that was too short, and now jumps around a `goto_w` to the next.
+    pub(crate) fn jumps_to_next(&self, label: Label) -> bool {
+        let piece = &self.bytecode[self.offsets[label.0]..self.offsets[label.0 + 1]];
+        piece.len() == usize::from(FAR_BRANCH)
+            && Opcode::new(piece[0]).is_some_and(|opcode| opcode.info().layout == Layout::Near)
     }
 }
 
@@ -79,7 +89,7 @@ fn write(piece: &Piece, far: bool, offsets: &[usize], out: &mut Vec<u8>) {
                 Opcode::GOTO | Opcode::GOTO_W => Opcode::GOTO_W,
                 Opcode::JSR | Opcode::JSR_W => Opcode::JSR_W,
                 _ => {
-                    out.extend([opposite(opcode).0, 0, 8]);
+                    out.extend([opposite(opcode).0, 0, FAR_BRANCH]);
                     Opcode::GOTO_W
                 }
             };

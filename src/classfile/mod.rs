@@ -7,6 +7,7 @@ mod attribute;
 mod class_attributes;
 mod code;
 pub(crate) mod descriptor;
+pub(crate) mod edit;
 pub(crate) mod encode;
 mod error;
 mod flags;
@@ -21,11 +22,12 @@ pub(crate) mod pool_builder;
 mod pool_check;
 mod reader;
 pub(crate) mod stack_map;
+pub(crate) mod type_annotations;
 mod version;
 
 use std::fmt;
 
-pub(crate) use code::Code;
+pub(crate) use code::{Code, Handler};
 pub(crate) use error::{FormatError, JavaError};
 pub(crate) use flags::Flags;
 pub(crate) use members::{Field, MemberKey, Method};

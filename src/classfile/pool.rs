@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::ops::Range;
 
 use super::Version;
 use super::attribute::Kind;
@@ -136,7 +137,10 @@ pub(crate) struct MemberRef {
 /// The accessors take an index whose tag the caller, or the format check, has already seen.
 #[derive(Debug)]
 pub(crate) struct Pool<'a> {
-    bytes: &'a [u8],
+    /// The whole class.
+    pub(super) bytes: &'a [u8],
+    /// Where the entries are in it.
+    pub(super) span: Range<usize>,
     pub(super) version: Version,
     pub(super) entries: Vec<Entry>,
     /// The entries that are neither strings nor unusable.
@@ -163,7 +167,7 @@ impl<'a> Pool<'a> {
         );
         let (mut entries, mut composite) =
             (vec![Entry::default(); count], Vec::with_capacity(count));
-        let mut index = 0;
+        let (start, mut index) = (reader.at(), 0);
         while let Some(entry) = entries.get_mut(index + 1) {
             index += 1;
             let (at, number) = (reader.at(), reader.u8()?);
@@ -220,7 +224,7 @@ impl<'a> Pool<'a> {
             reader.take(size.into())?;
         }
         *outer = reader;
-        Ok(Self { bytes, version, entries, composite })
+        Ok(Self { bytes, span: start..reader.at(), version, entries, composite })
     }
 
     /// One more than the highest index.

@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{PoolIndex, Tag};
+use super::{Pool, PoolIndex, Tag};
 
 /// Something does not fit into the 16 bits that a class file has for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,6 +34,21 @@ impl Default for PoolBuilder {
 }
 
 impl PoolBuilder {
+    /// A pool that begins with the entries of `old`, and reuses its strings and classes.
+    pub(crate) fn extending(old: &Pool) -> Self {
+        let entry = |index: PoolIndex| {
+            let at = old.position(index);
+            match old.tag(index) {
+                Tag::Utf8 => Some((old.bytes[at - 3..at + old.utf8(index).len()].to_vec(), index)),
+                Tag::Class => Some((old.bytes[at - 1..at + 2].to_vec(), index)),
+                _ => None,
+            }
+        };
+        let count = old.count() as u16;
+        let known = (1..count).rev().map(PoolIndex).filter_map(entry).collect();
+        Self { bytes: old.bytes[old.span.clone()].into(), count, known, version_needed: 0 }
+    }
+
     pub(crate) fn add(&mut self, tag: Tag, contents: &[u8]) -> Result<PoolIndex, TooLarge> {
         let entry = [&[tag as u8], contents].concat();
         if let Some(&index) = self.known.get(&entry) {

@@ -85,6 +85,13 @@ impl<'a> Reader<'a> {
         let rows = usize::from(self.u16()?);
         Ok(self.take(rows * N)?.as_chunks().0)
     }
+
+    /// A count, then that many rows of `N` numbers.
+    pub(super) fn rows<const N: usize>(&mut self) -> Option<Vec<[u16; N]>> {
+        let count = usize::from(self.u16().ok()?);
+        let cells = self.take(2 * N * count).ok()?.as_chunks().0;
+        Some(cells.as_chunks::<N>().0.iter().map(|row| row.map(u16::from_be_bytes)).collect())
+    }
 }
 
 /// The `column`th 16-bit number of a table's row.

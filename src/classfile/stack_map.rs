@@ -1,5 +1,6 @@
 //! The encoding of the `StackMapTable` (JVMS 4.7.4).
 
+use super::pool_builder::TooLarge;
 use super::reader::{Reader, Truncated};
 use super::{Offset, PoolIndex};
 
@@ -94,15 +95,23 @@ impl<'a> FrameReader<'a> {
 
 /// A frame to be written. A long or a double is one item.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct FullFrame {
+pub(crate) struct FullFrame<T> {
     pub(crate) offset: Offset,
-    pub(crate) locals: Vec<Item>,
-    pub(crate) stack: Vec<Item>,
+    pub(crate) locals: Vec<T>,
+    pub(crate) stack: Vec<T>,
 }
 
 /// The body of a table, each frame in its shortest encoding. `frames` are in rising order of
 /// offsets, and `entry` holds the locals on entry to the method, where the caller knows them.
-pub(crate) fn write(entry: Option<&[Item]>, frames: &[FullFrame]) -> Vec<u8> {
+/// `item` is asked for those that are written.
+pub(crate) fn write<T: PartialEq>(
+    entry: Option<&[T]>,
+    frames: &[FullFrame<T>],
+    mut item: impl FnMut(&T) -> Result<Item, TooLarge>,
+) -> Result<Vec<u8>, TooLarge> {
+    let mut write_items = |items: &[T], out: &mut Vec<u8>| {
+        items.iter().try_for_each(|one| item(one).map(|item| write_item(item, out)))
+    };
     let mut out = (frames.len() as u16).to_be_bytes().to_vec();
     let (mut previous, mut base) = (entry, 0);
     for FullFrame { offset, locals, stack } in frames {
@@ -116,38 +125,36 @@ pub(crate) fn write(entry: Option<&[Item]>, frames: &[FullFrame]) -> Vec<u8> {
                 0..64 => out.push(64 * stack.len() as u8 + delta as u8),
                 _ => header(if stack.is_empty() { 251 } else { 247 }),
             }
-            write_items(stack, &mut out);
+            write_items(stack, &mut out)?;
         } else if stack.is_empty() && difference <= 3 && before.starts_with(locals) {
             header(251 - difference);
         } else if stack.is_empty() && difference <= 3 && locals.starts_with(before) {
             header(251 + difference);
-            write_items(&locals[before.len()..], &mut out);
+            write_items(&locals[before.len()..], &mut out)?;
         } else {
             header(255);
             for items in [locals, stack] {
                 out.extend((items.len() as u16).to_be_bytes());
-                write_items(items, &mut out);
+                write_items(items, &mut out)?;
             }
         }
         (previous, base) = (Some(locals.as_slice()), offset.0.wrapping_add(1));
     }
-    out
+    Ok(out)
 }
 
-fn write_items(items: &[Item], out: &mut Vec<u8>) {
-    for item in items {
-        let (tag, operand) = match *item {
-            Item::Top => (0, None),
-            Item::Integer => (1, None),
-            Item::Float => (2, None),
-            Item::Double => (3, None),
-            Item::Long => (4, None),
-            Item::Null => (5, None),
-            Item::UninitialisedThis => (6, None),
-            Item::Object(class) => (7, Some(class.0)),
-            Item::Uninitialised(new) => (8, Some(new.0)),
-        };
-        out.push(tag);
-        out.extend(operand.into_iter().flat_map(u16::to_be_bytes));
-    }
+fn write_item(item: Item, out: &mut Vec<u8>) {
+    let (tag, operand) = match item {
+        Item::Top => (0, None),
+        Item::Integer => (1, None),
+        Item::Float => (2, None),
+        Item::Double => (3, None),
+        Item::Long => (4, None),
+        Item::Null => (5, None),
+        Item::UninitialisedThis => (6, None),
+        Item::Object(class) => (7, Some(class.0)),
+        Item::Uninitialised(new) => (8, Some(new.0)),
+    };
+    out.push(tag);
+    out.extend(operand.into_iter().flat_map(u16::to_be_bytes));
 }

@@ -20,6 +20,8 @@ impl Version {
     pub(crate) const JAVA_7: u16 = 51;
     pub(crate) const INTERFACE_METHODS: u16 = 52;
     pub(crate) const MODULES: u16 = 53;
+    /// Only an initialiser may write a final field.
+    pub(crate) const GUARDED_FINALS: u16 = 53;
     pub(crate) const NESTS: u16 = 55;
     pub(crate) const DYNAMIC_CONSTANTS: u16 = 55;
     /// The minor version is 0, or marks preview features.

@@ -8,12 +8,12 @@ use super::entry::{Blob, Unpacker};
 
 /// One file in an archive.
 pub(super) struct Member {
-    archive: Arc<ZipSliceArchive<Blob>>,
+    pub(super) archive: Arc<ZipSliceArchive<Blob>>,
     wayfinder: ZipArchiveEntryWayfinder,
     /// The position of its local header.
-    at: u64,
-    method: CompressionMethod,
-    checksum: u32,
+    pub(super) at: u64,
+    pub(super) method: CompressionMethod,
+    pub(super) checksum: u32,
     encrypted: bool,
 }
 
@@ -74,7 +74,7 @@ impl Member {
         format!("the entry at byte {} of the archive {cause}", self.at)
     }
 
-    fn data_range(&self) -> Result<std::ops::Range<usize>, String> {
+    pub(super) fn data_range(&self) -> Result<std::ops::Range<usize>, String> {
         let entry = self.archive.get_entry(self.wayfinder);
         let (start, end) = entry
             .map_err(|cause| self.fault(format_args!("is corrupt: {cause}")))?

@@ -86,13 +86,13 @@ fn open(path: &Path) -> Result<File, String> {
     File::open(path).map_err(describe)
 }
 
-pub(super) fn check_size(size: u64, limit: usize, what: &str) -> Result<usize, String> {
+pub(crate) fn check_size(size: u64, limit: usize, what: &str) -> Result<usize, String> {
     let too_large = || format!("has {size} bytes, and the limit for {what} is {} MiB", limit >> 20);
     usize::try_from(size).ok().filter(|&size| size <= limit).ok_or_else(too_large)
 }
 
 /// Replaces the contents of `buffer` with a file of at most `limit` bytes.
-pub(super) fn read_file(
+pub(crate) fn read_file(
     path: &Path,
     limit: usize,
     what: &str,

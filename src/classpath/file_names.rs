@@ -52,6 +52,15 @@ pub(super) fn is_model(path: &str) -> bool {
     has_extension(path, &["yaml", "yml"])
 }
 
+pub(crate) fn is_model_path(path: &Path) -> bool {
+    is_model(&file_name(path))
+}
+
+/// A relative path as reports give it.
+pub(super) fn inner_path(relative: &Path) -> String {
+    relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}
+
 pub(super) fn last_part(path: &str) -> &str {
     &path[memchr::memrchr(b'/', path.as_bytes()).map_or(0, |slash| slash + 1)..]
 }

@@ -5,6 +5,7 @@
 //! pass is over, [`World::correct_names`] says whether a misplaced class would have changed an
 //! answer; only then is there a second pass.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use ahash::AHashSet;
@@ -12,9 +13,10 @@ use rayon::prelude::*;
 
 use super::catalog::{Catalog, EntryId, SourceId};
 use super::early::Fetcher;
-use super::entry::{InputError, Unpacker};
+use super::entry::{Blob, InputError, Location, Unpacker};
 use super::platform::Platform;
 use super::source::{Input, Kind, Purpose, Source};
+use super::substitutes::Substitutes;
 use super::summary::Summary;
 use crate::classfile::{self, ClassFile, FormatError, Version};
 
@@ -42,6 +44,8 @@ pub(crate) struct World {
     missed: Mutex<AHashSet<Box<[u8]>>>,
     /// The classes that have been read and are listed under another name, each with its own.
     misplaced: Mutex<Vec<(EntryId, Box<[u8]>)>>,
+    /// Where the classes were that have substitutes.
+    originals: BTreeMap<EntryId, Location>,
     errors: Vec<InputError>,
     /// The inputs that could be read and hold no class.
     pub(crate) empty_inputs: Vec<Arc<str>>,
@@ -83,6 +87,7 @@ impl World {
 
             missed: Mutex::default(),
             misplaced: Mutex::default(),
+            originals: BTreeMap::new(),
             errors,
             empty_inputs,
         }
@@ -146,6 +151,35 @@ impl World {
     pub(crate) fn read<'a>(&'a self, id: EntryId, unpacker: &'a mut Unpacker) -> Option<&'a [u8]> {
         let outcome = self.catalog.entry(id).location.read(unpacker);
         outcome.map_err(|message| self.slots[id.index()].set(self.unreadable(id, message))).ok()
+    }
+
+    /// Puts `bytes` in the place of a class.
+    pub(crate) fn substitute(&mut self, id: EntryId, bytes: Vec<u8>) {
+        let original = self.relocate(id, Location::Memory(Blob::new(bytes)));
+        self.originals.entry(id).or_insert(original);
+    }
+
+    /// Undoes [`World::substitute`].
+    pub(crate) fn withdraw(&mut self, id: EntryId) {
+        if let Some(original) = self.originals.remove(&id) {
+            self.relocate(id, original);
+        }
+    }
+
+    fn relocate(&mut self, id: EntryId, location: Location) -> Location {
+        self.slots[id.index()].take();
+        std::mem::replace(&mut self.catalog.entries[id.index()].1.location, location)
+    }
+
+    pub(crate) fn substitutes(&self) -> Substitutes {
+        let mut substitutes = Substitutes::default();
+        for (&id, original) in &self.originals {
+            let entry = self.catalog.entry(id);
+            if let Location::Memory(bytes) = &entry.location {
+                substitutes.insert(&entry.path, original, bytes.clone());
+            }
+        }
+        substitutes
     }
 
     /// Records what parsing an entry gave, and returns its summary.

@@ -1,7 +1,7 @@
 //! `bcmc assemble`
 
 use std::io::Write;
-use std::path::{Component, Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -20,18 +20,6 @@ pub(super) struct Arguments {
     output: PathBuf,
 }
 
-/// Whether a class's name is a path that stays inside a folder, and means the same on any system.
-fn stays_inside(name: &str) -> bool {
-    let is_plain = |part: &str| {
-        !part.contains(['\\', '\0'])
-            && matches!(
-                Path::new(part).components().collect::<Vec<_>>()[..],
-                [Component::Normal(_)]
-            )
-    };
-    name.split('/').all(is_plain)
-}
-
 pub(super) fn run(Arguments { model, output }: &Arguments) -> Result<Status, Failure> {
     let failure =
         |cause: &dyn std::fmt::Display| Failure::of(format_args!("{}: {cause}", model.display()));
@@ -40,20 +28,8 @@ pub(super) fn run(Arguments { model, output }: &Arguments) -> Result<Status, Fai
     if classes.is_empty() {
         return Err(failure(&"holds no classes"));
     }
-    if let Some(class) = classes.iter().find(|class| !stays_inside(&class.name)) {
-        return Err(failure(&format_args!(
-            "the class name `{}` is no path within the output folder",
-            class.name
-        )));
-    }
-    let mut written = Vec::new();
-    for class in &classes {
-        let path = output.join(format!("{}.class", class.name));
-        output::write_file(&path, &class.bytes).map_err(|cause| {
-            Failure::of(format_args!("{}: cannot be written: {cause}", path.display()))
-        })?;
-        written.push(path);
-    }
+    let classes: Vec<_> = classes.into_iter().map(|class| (class.name, class.bytes)).collect();
+    let written = output::write_classes(output, &classes, model).map_err(Failure::of)?;
     common::print(Format::Text, |out| {
         written.iter().try_for_each(|path| writeln!(out, "{}", printable(&path.to_string_lossy())))
     })?;

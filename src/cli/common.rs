@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
@@ -103,6 +103,17 @@ pub(super) fn select(world: &World, method: &str) -> Result<Vec<Selection>, Fail
         }
         Failure::Message(errors.join("\nerror: "))
     })
+}
+
+/// Refuses an output that is not a revision of the input, and would take its place.
+pub(super) fn keep_input(input: &Path, output: &Path) -> Result<(), Failure> {
+    match crate::output::is_same(input, output) {
+        true => Err(Failure::of(format_args!(
+            "{}: the output would replace the input",
+            output.display()
+        ))),
+        false => Ok(()),
+    }
 }
 
 pub(super) fn without_code(method: &str) -> Failure {

@@ -99,19 +99,11 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     }
     match &arguments.output {
         None => common::print(Format::Json, |out| out.write_all(exported.text.as_bytes()))?,
-        Some(path)
-            if path
-                .canonicalize()
-                .is_ok_and(|path| arguments.input.canonicalize().ok() == Some(path)) =>
-        {
-            return Err(Failure::of(format_args!(
-                "{}: the output would replace the input",
-                path.display()
-            )));
+        Some(path) => {
+            common::keep_input(&arguments.input, path)?;
+            output::write_file(path, output::Contents::New(exported.text.as_bytes()))
+                .map_err(Failure::of)?;
         }
-        Some(path) => output::write_file(path, exported.text.as_bytes()).map_err(|cause| {
-            Failure::of(format_args!("{}: cannot be written: {cause}", path.display()))
-        })?,
     }
     Ok(if report.errors.is_empty() { Status::Holds } else { Status::Unreadable })
 }

@@ -23,8 +23,6 @@ pub(super) fn run(
     let home =
         environment.jdk.as_ref().ok_or_else(|| Failure::of("name the JDK to index with --jdk"))?;
     let index = classpath::index::write(home).map_err(Failure::of)?;
-    output::write_file(output, &index).map_err(|cause| {
-        Failure::of(format_args!("{}: cannot be written: {cause}", output.display()))
-    })?;
+    output::write_file(output, output::Contents::New(&index)).map_err(Failure::of)?;
     Ok(Status::Holds)
 }

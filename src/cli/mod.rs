@@ -1,10 +1,12 @@
 //! The command line. `docs/commands.md` is its manual.
 
 mod assemble;
+mod certify;
 mod check;
 mod common;
 mod export;
 mod index;
+mod repair;
 mod types;
 mod verify;
 
@@ -28,7 +30,7 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Exit status:
   0  all holds
-  1  something is refused
+  1  something is refused, false or not repaired
   2  bad usage, or a file that cannot be read
   3  nothing is refused, but something is undecided";
 
@@ -42,6 +44,10 @@ enum Command {
     Check(check::Arguments),
     /// Write a method as a model for SPIN or NuSMV, as a list of states, or as a picture
     Export(export::Arguments),
+    /// Rewrite safe code that a JVM refuses, so that it links
+    Repair(repair::Arguments),
+    /// Write the witnesses of safe code to a file, which `verify --certificate` checks with no search
+    Certify(certify::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
     /// Write the platform index that is built into bcmc, from the JDK named by --jdk
@@ -77,6 +83,8 @@ pub(crate) fn main() -> ExitCode {
         Command::Types(arguments) => types::run(&arguments, &environment),
         Command::Check(arguments) => check::run(&arguments, &environment),
         Command::Export(arguments) => export::run(&arguments, &environment),
+        Command::Repair(arguments) => repair::run(&arguments, &environment),
+        Command::Certify(arguments) => certify::run(&arguments, &environment),
         Command::Assemble(arguments) => assemble::run(&arguments),
         Command::Index(arguments) => index::run(&arguments, &environment),
     });

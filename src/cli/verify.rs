@@ -38,6 +38,9 @@ pub(super) struct Arguments {
     /// Also build each safe method's witness, and validate it with the small checker
     #[arg(long)]
     check_witnesses: bool,
+    /// Check the witnesses in this file, from `bcmc certify`, in place of the search
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["reduce", "check_witnesses"])]
+    certificate: Option<PathBuf>,
     /// Print the time per phase, states per instruction and the costliest methods to stderr
     #[arg(long)]
     stats: bool,
@@ -66,7 +69,7 @@ enum Reduce {
 }
 
 impl Arguments {
-    fn options(&self, environment: &Environment) -> Options {
+    fn options(&self, environment: &Environment) -> Result<Options, Failure> {
         let Self { isolate, allow_missing, check_witnesses, stats, .. } = *self;
         let policy = match self.policy {
             Policy::Polyvariant => verify::Policy::Polyvariant,
@@ -78,25 +81,27 @@ impl Arguments {
             Reduce::Dead => abstraction::Reduce::Dead,
             Reduce::All => abstraction::Reduce::All,
         };
-        Options {
+        Ok(Options {
             policy,
             reduce,
             budget: environment.budget,
             isolate,
             allow_missing,
             check_witnesses,
+            certificate: self.certificate.as_deref().map(super::certify::read).transpose()?,
             stats,
-        }
+        })
     }
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let start = Instant::now();
+    let options = arguments.options(environment)?;
     let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
     let selected =
         arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
     let opened = Instant::now();
-    let report = verify::verify(&mut world, &arguments.options(environment), selected.as_deref());
+    let report = verify::verify(&mut world, &options, selected.as_deref());
     let verified = Instant::now();
     print(&report, arguments.format, arguments.trace)?;
     if arguments.stats {
@@ -109,7 +114,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     }
     let status = report.status();
     // The process is about to end, which frees these far faster than dropping them.
-    std::mem::forget((world, report));
+    std::mem::forget((world, report, options));
     Ok(status)
 }
 

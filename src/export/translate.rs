@@ -131,7 +131,7 @@ impl Translator<'_, '_, '_> {
         let value = |need, slots| [need, Need::Is(Type::HIGH)].into_iter().take(slots);
         let operands = |id| {
             let signature = body.signatures.get(id);
-            signature.receiver.into_iter().chain(signature.arguments.iter().copied()).collect()
+            signature.needs().collect()
         };
         let (mut stack, mut locals) = (Vec::new(), Vec::new());
         match op.rule {

@@ -50,9 +50,7 @@ fn of_local(op: &Op, found: Type, frame: &Frame) -> String {
 /// The complaint about an operand, other than about the class of a returned one.
 fn of_operands(rules: &mut Rules, op: &Op, frame: &Frame) -> Option<String> {
     let signature = |id| rules.body.signatures.get(id);
-    let listed = |id| {
-        signature(id).receiver.into_iter().chain(signature(id).arguments.iter().copied()).collect()
-    };
+    let listed = |id| signature(id).needs().collect();
     let mut needs: Vec<Need> = match op.rule {
         Rule::Operate(id) | Rule::Construct(id) => listed(id),
         Rule::Component => listed(Signatures::of_opcode(op.opcode)),

@@ -6,6 +6,7 @@
 mod diagnostic;
 mod missing;
 mod property;
+mod repairs;
 mod stats;
 mod trace;
 mod typing;
@@ -13,6 +14,7 @@ mod typing;
 use std::io::{self, Write};
 
 pub(crate) use property::{write_methods, write_structure};
+pub(crate) use repairs::write_repairs;
 pub(crate) use stats::write_stats;
 pub(crate) use trace::Detail;
 pub(crate) use typing::write_typing;
@@ -28,6 +30,11 @@ pub(crate) fn write_json(out: &mut impl Write, value: &impl serde::Serialize) ->
 
 /// Every finding, the missing classes together, and one line of totals.
 pub(crate) fn write_text(out: &mut impl Write, report: &Report, detail: Detail) -> io::Result<()> {
+    write_findings(out, report, detail)?;
+    writeln!(out, "{}", totals(report))
+}
+
+fn write_findings(out: &mut impl Write, report: &Report, detail: Detail) -> io::Result<()> {
     for (class, finding) in report.findings() {
         // A fall-back changes nothing for the user, and the totals count it.
         if finding.rule != RuleId::MissingClass
@@ -36,8 +43,7 @@ pub(crate) fn write_text(out: &mut impl Write, report: &Report, detail: Detail) 
             diagnostic::write(out, class, finding, detail)?;
         }
     }
-    missing::write(out, report)?;
-    writeln!(out, "{}", totals(report))
+    missing::write(out, report)
 }
 
 fn totals(report: &Report) -> String {

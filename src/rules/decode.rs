@@ -129,6 +129,11 @@ impl Program {
         fault.map_or(Ok(()), Err).map(|()| self.collect_registers())
     }
 
+    /// Whether a variable starts or ends within an instruction.
+    pub(crate) fn has_misplaced_variable(&self, code: &Code) -> bool {
+        self.misplaced_variable(code).is_some()
+    }
+
     #[inline]
     fn misplaced_variable(&self, code: &Code) -> Option<StaticFault> {
         code.variables().find_map(|variable| match self.index_of(variable.start.index()) {

@@ -150,7 +150,7 @@ pub(crate) struct Program {
     /// `None` for `void`.
     pub(crate) result: Option<Type>,
     pub(crate) max_stack: usize,
-    pub(super) max_locals: usize,
+    pub(crate) max_locals: usize,
     /// In a method with many locals, those that it names, in rising order.
     pub(super) named_registers: Vec<Register>,
     pub(crate) has_joins: bool,

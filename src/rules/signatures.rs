@@ -36,6 +36,11 @@ pub(crate) struct Signature<'a> {
 }
 
 impl Signature<'_> {
+    /// Those of all the operands, from the lowest.
+    pub(crate) fn needs(&self) -> impl Iterator<Item = Need> {
+        self.receiver.into_iter().chain(self.arguments.iter().copied())
+    }
+
     #[inline]
     pub(crate) fn slots(&self) -> usize {
         usize::from(self.receiver.is_some()) + self.arguments.len()

@@ -80,6 +80,11 @@ impl Frame {
         self.stack.len()
     }
 
+    /// The memory that a copy takes.
+    pub(crate) fn size(&self) -> usize {
+        size_of::<Self>() + size_of_val(self.locals()) + size_of_val(self.stack())
+    }
+
     #[inline]
     pub(crate) fn revision(&self) -> u64 {
         self.revision

@@ -94,6 +94,17 @@ impl<'w> Types<'w> {
         }
     }
 
+    /// The inverse of [`Types::of_class_name`], for a class or an array.
+    pub(crate) fn class_name(&self, of: Type) -> Vec<u8> {
+        let (element, dimensions) = self.element(of);
+        let element = match element.view() {
+            View::Class(name) if dimensions == 0 => return self.classes.bytes(name).into(),
+            View::Class(name) => [b"L", self.classes.bytes(name), b";"].concat(),
+            _ => Type::PRIMITIVES.iter().filter(|row| row.2 == element).map(|row| row.0).collect(),
+        };
+        [vec![b'['; dimensions], element].concat()
+    }
+
     /// The members of a union, or any other type alone.
     pub(crate) fn members(&self, of: Type) -> SmallVec<[Type; 8]> {
         match of.view() {

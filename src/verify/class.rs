@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::class_level;
-use super::method::{Methods, Tools};
+use super::method::{Evidence, Methods, Tools};
 use super::{ClassReport, Finding, Jvm, Options, Phase, Severity, Stats, Verdict};
+use super::{certified, class_level};
 use crate::classfile::{self, ClassFile, FormatError};
 use crate::classpath::{EarlyClass, EntryId, Scope, Unpacker, World};
 use crate::jvm;
@@ -49,7 +49,7 @@ impl Answers {
 
     fn of(self, world: &World, job: &Job, name: String) -> ClassReport {
         let ((input, entry), Self { verdict, jvm, findings }) = (world.place(job.entry), self);
-        ClassReport { input, entry, name, verdict, jvm, findings }
+        ClassReport { id: job.entry, input, entry, name, verdict, jvm, findings }
     }
 
     /// Adds a finding, which makes the answers at least this bad.
@@ -141,11 +141,22 @@ fn format_finding(error: &FormatError, class: &str) -> Finding {
 }
 
 /// Tries the verifier that HotSpot tries first, and the other one where HotSpot would go on to it.
-fn verify_methods(class: Subject, task: Task, tools: &mut Tools, so_far: Answers) -> Answers {
+fn verify_methods(class: Subject, task: Task, tools: &mut Tools, mut so_far: Answers) -> Answers {
+    let evidence = match tools.options.certificate.as_deref() {
+        _ if task == Task::Link => Evidence::None,
+        None => Evidence::Search,
+        Some(certificate) => certificate.class(class.file).map_or_else(
+            |mismatch| {
+                so_far.add(Verdict::Undecided, Jvm::Accepts, *certified::refused(mismatch));
+                Evidence::None
+            },
+            Evidence::Claim,
+        ),
+    };
     let counts = tools.stats.counts;
     let mut attempt = |verifier: Dialect, first_message| {
         tools.stats.counts = counts;
-        let mut methods = Methods::new(class, verifier, task == Task::Link, tools, so_far.clone());
+        let mut methods = Methods::new(class, verifier, evidence, tools, so_far.clone());
         methods.first_message = first_message;
         for (position, method) in class.file.methods.iter().enumerate() {
             if !matches!(task, Task::Method(only) if only != position) {

@@ -12,7 +12,13 @@ use crate::rules::{OpIndex, Rules, Slot};
 use crate::types::{Dialect, Frame, Type};
 use crate::witness::Site;
 
-const NEW_FRAMES: &str = "the code itself is safe; its StackMapTable needs computing afresh";
+/// How each advice ends that `repair` can follow.
+pub(crate) const REPAIR: &str = "`bcmc repair` does that";
+
+fn with_repair(finding: Finding, advice: &str) -> Finding {
+    finding.help(format!("{advice}; {REPAIR}"))
+}
+
 /// An explanation changes no answer, so it gets only this part of the budget.
 const SHARE: u64 = 10;
 /// Frames that are larger than this are not shown.
@@ -35,7 +41,12 @@ pub(super) fn refusal(
         return finding;
     }
     if verifier == Dialect::Inference && !matches!(refusal.cause, Cause::Table(_)) {
-        return inference(method, refusal, has_subroutines);
+        let finding = inference(method, refusal, has_subroutines);
+        return if is_safe && has_subroutines {
+            with_repair(finding, "inline the subroutines")
+        } else {
+            finding
+        };
     }
     // Frames speak of dead locals too, and may stand anywhere.
     let reduction = Reduction { stride: Stride::Instruction, erase: false, ..Reduction::ALL };
@@ -110,7 +121,10 @@ fn unframeable_join(method: &mut Examination, verifier: Dialect) -> Option<Findi
     );
     Some(with_two_paths(
         method,
-        finding.help("each path is safe; give each its own copy of the code after the join"),
+        with_repair(
+            finding,
+            "each path is safe, and needs its own copy of the code after the join",
+        ),
         at,
         arrivals,
     ))
@@ -226,7 +240,11 @@ impl FrameExplainer<'_, '_, '_> {
 
     fn finding(&self, rule: RuleId, message: String) -> Finding {
         let finding = Finding::new(rule, self.method.options.refusal(), message);
-        if self.reachable.is_some() { finding.help(NEW_FRAMES) } else { finding }
+        if self.reachable.is_some() {
+            with_repair(finding, "the code is safe, and needs its frames computed afresh")
+        } else {
+            finding
+        }
     }
 
     fn is_dead(&self, at: OpIndex) -> bool {
@@ -324,7 +342,7 @@ impl FrameExplainer<'_, '_, '_> {
                 this.method.options.refusal(),
                 format!("no path reaches offset {offset}, but a JVM checks it, and {what}"),
             );
-            finding.help("remove the dead code, or replace it with nops and an athrow under a frame of their own")
+            with_repair(finding, "remove the dead code")
         };
         let consequence = match &refusal.cause {
             Cause::Table(fault) => {

@@ -83,7 +83,7 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
-    pub(super) fn new(rule: RuleId, severity: Severity, message: impl Into<String>) -> Self {
+    pub(crate) fn new(rule: RuleId, severity: Severity, message: impl Into<String>) -> Self {
         Self {
             rule,
             severity,

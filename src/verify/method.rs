@@ -7,8 +7,11 @@ use smallvec::SmallVec;
 use super::class::Answers;
 use super::options::Answer;
 use super::stats::CostlyMethod;
-use super::{Finding, Jvm, Options, Phase, Policy, Severity, Stats, Verdict, class_level, explain};
+use super::{
+    Finding, Jvm, Options, Phase, Policy, Severity, Stats, Verdict, certified, class_level, explain,
+};
 use crate::abstraction::{Arrival, Checker, Outcome, Reduction, Tracer, Uneven};
+use crate::certificate::ClassClaim;
 use crate::classfile::{ClassFile, Code, Method, Offset};
 use crate::classpath::{EntryId, Hierarchy, LoadFailure, Scope, Summary, World};
 use crate::jvm::{self, Cause, Conflict, Stop, Verifiers};
@@ -74,13 +77,22 @@ impl Judgement {
     }
 }
 
+/// What the verdicts of a class's methods rest on.
+#[derive(Clone, Copy)]
+pub(super) enum Evidence<'c> {
+    Search,
+    Claim(&'c ClassClaim),
+    /// Only the JVM's answer is wanted.
+    None,
+}
+
 /// The methods of one class, under one of HotSpot's verifiers.
 pub(super) struct Methods<'m, 'w> {
     class: Subject<'m>,
     verifier: Dialect,
     /// After a fall-back HotSpot still prints what its first verifier said.
     pub(super) first_message: Option<String>,
-    jvm_only: bool,
+    evidence: Evidence<'w>,
     tools: &'m mut Tools<'w>,
     tracer: Tracer,
     pub(super) answers: Answers,
@@ -115,7 +127,7 @@ impl<'m, 'w> Methods<'m, 'w> {
     pub(super) fn new(
         class: Subject<'m>,
         verifier: Dialect,
-        jvm_only: bool,
+        evidence: Evidence<'w>,
         tools: &'m mut Tools<'w>,
         answers: Answers,
     ) -> Self {
@@ -123,7 +135,7 @@ impl<'m, 'w> Methods<'m, 'w> {
             class,
             verifier,
             first_message: None,
-            jvm_only,
+            evidence,
             tools,
             tracer: Tracer::default(),
             answers,
@@ -161,13 +173,22 @@ impl<'m, 'w> Methods<'m, 'w> {
         }
 
         let find_uneven = options.policy == Policy::UniformStack;
-        let searched = (!self.jvm_only)
-            .then(|| checker.check(body, types, options.reduce.reduction(), find_uneven));
+        let searched = match self.evidence {
+            Evidence::Search => {
+                Ok(Some(checker.check(body, types, options.reduce.reduction(), find_uneven)))
+            }
+            Evidence::Claim(claim) => certified::check(
+                claim,
+                Rules::new(body, types, Dialect::Paths, options.budget),
+                find_uneven,
+            ),
+            Evidence::None => Ok(None),
+        };
         stats.end(Phase::Search);
 
         let mut rules = Rules::new(body, types, self.verifier, options.budget);
         let outcome = match &searched {
-            Some(Outcome { fault: Ok(None), steps, .. }) => {
+            Ok(Some(Outcome { fault: Ok(None), steps, .. })) => {
                 verifiers.verify_searched(&mut rules, *steps, &checker.checks)
             }
             _ => verifiers.verify(&mut rules),
@@ -202,8 +223,11 @@ impl<'m, 'w> Methods<'m, 'w> {
             stats,
             answers: &mut self.answers,
         };
-        let verdict = searched
-            .map_or(Verdict::Undecided, |searched| examination.report_search(searched, &judgement));
+        let verdict = match (searched, self.evidence) {
+            (searched, Evidence::Claim(_)) => examination.report_claim(searched, &judgement),
+            (Ok(Some(searched)), _) => examination.report_search(searched, &judgement),
+            _ => Verdict::Undecided,
+        };
         if !judgement.is_typing() {
             examination.report_judgement(judgement, verdict, self.verifier);
         }
@@ -284,6 +308,34 @@ impl Examination<'_, '_> {
         };
         self.stats.end(Phase::Explain);
         verdict
+    }
+
+    /// The same for what the check of a certificate has found.
+    #[inline(never)]
+    fn report_claim(
+        &mut self,
+        checked: Result<Option<Outcome>, Box<Finding>>,
+        judgement: &Judgement,
+    ) -> Verdict {
+        let refusal = match checked {
+            Ok(Some(outcome)) => {
+                self.stats.counts.witnesses += u64::from(outcome.fault.is_ok());
+                return self.report_search(outcome, judgement);
+            }
+            Ok(None) if judgement.is_typing() => {
+                let message = "safe by a JVM's own typing, as the certificate says";
+                return self.report_fallback(
+                    Finding::new(RuleId::JvmTyping, Severity::Note, message),
+                    None,
+                );
+            }
+            Ok(None) => {
+                certified::refused("it has no witness, and a JVM's own typing does not serve")
+            }
+            Err(refusal) => refusal,
+        };
+        self.add(Verdict::Undecided, Jvm::Accepts, None, *refusal);
+        Verdict::Undecided
     }
 
     fn report_safe(&mut self, uneven: Option<Uneven>) -> Verdict {
@@ -407,7 +459,9 @@ impl Examination<'_, '_> {
             // The fault has been told, with HotSpot's words beside it.
             Err(Stop::Refused(_)) if verdict >= Verdict::Unsafe => self.answers.jvm = Jvm::Refuses,
             Err(Stop::Refused(refusal)) => {
-                let finding = explain::refusal(self, &refusal, verifier, verdict == Verdict::Safe);
+                // A full explanation takes a search, which a certificate is there to spare.
+                let may_search = verdict == Verdict::Safe && options.certificate.is_none();
+                let finding = explain::refusal(self, &refusal, verifier, may_search);
                 self.add(
                     Verdict::Safe,
                     Jvm::Refuses,

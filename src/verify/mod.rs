@@ -4,6 +4,7 @@
 //! methods goes through the model checker and through HotSpot's verifier. When all are done, what
 //! a JVM says of a supertype is passed on to the classes below it.
 
+mod certified;
 mod class;
 mod class_level;
 mod explain;
@@ -23,6 +24,8 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use certified::certify;
+pub(crate) use explain::REPAIR;
 pub(crate) use finding::{Finding, FrameText, Severity};
 pub(crate) use listing::{Typing, typing};
 pub(crate) use options::Options;
@@ -31,7 +34,7 @@ pub(crate) use outcome::{ClassReport, Report, Status};
 pub use outcome::{Jvm, Verdict};
 pub(crate) use select::{Selection, select};
 pub(crate) use stats::{Phase, Stats};
-pub(crate) use visit::{with_method, with_methods};
+pub(crate) use visit::{Bench, with_classes, with_method, with_methods};
 
 use crate::classpath::{InputError, World};
 use class::{Job, Task};

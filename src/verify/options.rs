@@ -1,7 +1,10 @@
 //! What a run is asked to do.
 
+use std::sync::Arc;
+
 use super::Severity;
 use crate::abstraction::Reduce;
+use crate::certificate::Certificate;
 use crate::limits;
 
 /// What a class needs in order to pass.
@@ -26,6 +29,8 @@ pub(crate) struct Options {
     pub(crate) allow_missing: bool,
     /// Whether to build each safe method's witness, and hold it against the checker.
     pub(crate) check_witnesses: bool,
+    /// Witnesses to check in place of the search.
+    pub(crate) certificate: Option<Arc<Certificate>>,
     /// Whether to time the phases and rank the methods.
     pub(crate) stats: bool,
 }
@@ -39,6 +44,7 @@ impl Default for Options {
             isolate: false,
             allow_missing: false,
             check_witnesses: false,
+            certificate: None,
             stats: false,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Finding, Severity, Stats};
-use crate::classpath::InputError;
+use crate::classpath::{EntryId, InputError};
 
 /// Whether a class is type-safe on every path. Of its methods' verdicts, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -37,6 +37,8 @@ pub enum Jvm {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ClassReport {
+    #[serde(skip)]
+    pub(crate) id: EntryId,
     /// The argument as it was given.
     pub(crate) input: Arc<str>,
     /// The path inside the input.

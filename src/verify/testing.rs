@@ -38,9 +38,9 @@ pub(crate) fn verify(model: &str, options: &Options) -> Report {
 }
 
 /// Runs `job` on the first method of a model, unless that is malformed.
-pub(crate) fn with_first_method<T>(
+pub(crate) fn with_first_method<T: Send>(
     model: &str,
-    job: impl Fn(Body, &mut Types, &mut Checker) -> T,
+    job: impl Fn(Body, &mut Types, &mut Checker) -> T + Sync,
 ) -> Option<T> {
     let mut world = world(model);
     let selection = first_method(&world);

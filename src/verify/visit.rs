@@ -1,4 +1,4 @@
-//! Running a job on each decoded method, for the commands that build on verification.
+//! Running a job on classes or on decoded methods, for the commands that build on verification.
 
 use rayon::prelude::*;
 
@@ -10,58 +10,95 @@ use crate::classpath::{EntryId, Unpacker, World};
 use crate::rules::Body;
 use crate::types::Types;
 
-/// The results for the methods of a class, or for `only` the one at a position. A method without
-/// code, or a malformed one, has none.
-fn visit<T>(
-    world: &World,
-    (tools, unpacker): &mut (Tools, Unpacker),
-    (entry, only): (EntryId, Option<usize>),
-    job: impl Fn(Body, &mut Types, &mut Checker) -> T,
-) -> Option<Vec<T>> {
-    let file = ClassFile::parse(world.read(entry, unpacker)?).ok()?;
-    let class = tools.enter(world.scope(entry), entry, world.record(entry, Ok(&file))?, &file);
-    let Tools { types, signatures, program, checker, .. } = tools;
-    let methods = file.methods.iter().enumerate();
-    let wanted = methods.filter(|&(position, _)| only.is_none_or(|only| only == position));
-    let results = wanted.filter_map(|(_, method)| {
-        let code = method.code.as_ref()?;
-        program.decode(class, method, code, signatures, types).ok()?;
-        Some(job(Body { class, method, code, program, signatures }, types, checker))
-    });
-    Some(results.collect())
+/// One thread's tools, at one class of the inputs.
+pub(crate) struct Bench<'w> {
+    world: &'w World,
+    entry: EntryId,
+    tools: Tools<'w>,
 }
 
-/// Runs `job` on a selected method. `None` if it has no code, or is malformed.
-pub(crate) fn with_method<T>(
+impl Bench<'_> {
+    pub(crate) fn entry(&self) -> EntryId {
+        self.entry
+    }
+
+    pub(crate) fn budget(&self) -> u64 {
+        self.tools.options.budget
+    }
+
+    /// Runs `job` on each `wanted` method with code, and returns the results with the methods'
+    /// positions. A malformed method has `None`. `file` is the class, or a revision of its code.
+    pub(crate) fn each_method<T>(
+        &mut self,
+        file: &ClassFile,
+        wanted: impl Fn(usize) -> bool,
+        mut job: impl FnMut(Body, &mut Types, &mut Checker) -> T,
+    ) -> Vec<(usize, Option<T>)> {
+        let Some(summary) = self.world.record(self.entry, Ok(file)) else { return Vec::new() };
+        let class = self.tools.enter(self.world.scope(self.entry), self.entry, summary, file);
+        let Tools { types, signatures, program, checker, .. } = &mut self.tools;
+        let methods = file.methods.iter().enumerate().filter(|&(position, _)| wanted(position));
+        let results = methods.filter_map(|(position, method)| {
+            let code = method.code.as_ref()?;
+            types.forget_unions();
+            let decoded = program.decode(class, method, code, signatures, types).ok();
+            let body = Body { class, method, code, program, signatures };
+            Some((position, decoded.map(|()| job(body, types, checker))))
+        });
+        results.collect()
+    }
+}
+
+/// Runs `job` on each of `entries` that is well formed, in parallel. The results are in order.
+pub(crate) fn with_classes<T: Send>(
     world: &mut World,
     options: &Options,
-    selection: Selection,
-    job: impl Fn(Body, &mut Types, &mut Checker) -> T,
-) -> Option<T> {
+    entries: &[EntryId],
+    job: impl Fn(&mut Bench, &ClassFile) -> T + Sync,
+) -> Vec<(EntryId, T)> {
+    const FEWEST_CLASSES_PER_WORKER: usize = 32;
+    let Some(&entry) = entries.first() else { return Vec::new() };
     with_true_names(world, |world| {
-        let mut worker = (Tools::new(world, options), Unpacker::default());
-        visit(world, &mut worker, (selection.entry, Some(selection.method)), &job)?.pop()
+        let start =
+            || (Bench { world, entry, tools: Tools::new(world, options) }, Unpacker::default());
+        let visit = |(bench, unpacker): &mut (Bench, Unpacker), &entry: &EntryId| {
+            let file = ClassFile::parse(world.read(entry, unpacker)?).ok()?;
+            bench.entry = entry;
+            Some((entry, job(bench, &file)))
+        };
+        let entries = entries.par_iter().with_min_len(FEWEST_CLASSES_PER_WORKER);
+        entries.map_init(start, visit).flatten().collect()
     })
 }
 
-/// Runs `job` on every method of the inputs, or on the `selected` ones, in parallel. The results
-/// are by class, in the order of the inputs.
+/// Runs `job` on a selected method. `None` if it has no code, or is malformed.
+pub(crate) fn with_method<T: Send>(
+    world: &mut World,
+    options: &Options,
+    selection: Selection,
+    job: impl Fn(Body, &mut Types, &mut Checker) -> T + Sync,
+) -> Option<T> {
+    with_methods(world, options, Some(&[selection]), job).pop()?.1.pop()
+}
+
+/// Runs `job` on every well-formed method of the inputs, or on the `selected` ones, in parallel. The
+/// results are by class, in the order of the inputs.
 pub(crate) fn with_methods<T: Send>(
     world: &mut World,
     options: &Options,
     selected: Option<&[Selection]>,
     job: impl Fn(Body, &mut Types, &mut Checker) -> T + Sync,
 ) -> Vec<(EntryId, Vec<T>)> {
-    const FEWEST_CLASSES_PER_WORKER: usize = 32;
-    let targets: Vec<_> = match selected {
-        None => world.input_classes().into_iter().map(|entry| (entry, None)).collect(),
-        Some(selected) => selected.iter().map(|one| (one.entry, Some(one.method))).collect(),
+    let entries = match selected {
+        None => world.input_classes(),
+        Some(selected) => selected.iter().map(|one| one.entry).collect(),
     };
-    with_true_names(world, |world| {
-        let results = targets.par_iter().with_min_len(FEWEST_CLASSES_PER_WORKER).map_init(
-            || (Tools::new(world, options), Unpacker::default()),
-            |worker, &target| (target.0, visit(world, worker, target, &job).unwrap_or_default()),
-        );
-        results.collect()
+    with_classes(world, options, &entries, |bench, file| {
+        let entry = bench.entry;
+        let wanted = |method| {
+            selected.is_none_or(|selected| selected.contains(&Selection { entry, method }))
+        };
+        let results = bench.each_method(file, wanted, &job);
+        results.into_iter().filter_map(|(_, result)| result).collect()
     })
 }

@@ -36,7 +36,7 @@ pub(crate) fn build(
     let mut settled = false;
     while !std::mem::replace(&mut settled, true) {
         for position in (0..groups.len()).rev() {
-            while let Err(refusal) = check_site(rules, &witness, &witness.sites[position]) {
+            while let Err(refusal) = try_site(rules, &witness, position, grains[position]) {
                 grains[position] = match (grains[position], refusal) {
                     (Grain::States, _) | (_, Refusal::OutOfBudget) => return Err(refusal),
                     (Grain::Supremum, _) => Grain::Skeletons,
@@ -53,6 +53,21 @@ pub(crate) fn build(
     conflicts.sort_unstable();
     conflicts.dedup();
     Ok((witness, conflicts))
+}
+
+/// A missing class counts against a site for as long as a finer description might do without it.
+fn try_site(
+    rules: &mut Rules,
+    witness: &Witness,
+    position: usize,
+    grain: Grain,
+) -> Result<(), Refusal> {
+    rules.unknown.clear();
+    check_site(rules, witness, &witness.sites[position])?;
+    match rules.unknown.first() {
+        Some(&(_, offset)) if grain != Grain::States => Err(Refusal::Unknown(offset)),
+        _ => Ok(()),
+    }
 }
 
 fn describe(rules: &mut Rules, states: &[(OpIndex, Frame)], grain: Grain) -> Result<Site, Refusal> {

@@ -9,15 +9,16 @@
 
 use super::{Site, Witness};
 use crate::classfile::Offset;
+use crate::classpath::LoadFailure;
 use crate::meter::OutOfBudget;
 use crate::rules::{Fault, HandlerWatch, OpIndex, Rules};
-use crate::types::{Frame, Type};
+use crate::types::{Frame, Type, Types};
 
 /// Why a witness is not a well-typing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Refusal {
     #[error(
-        "its frames at offset {0} are out of order, or put an uninitialised object into a union"
+        "its frames at offset {0} are out of order, or have a union of types that none may hold"
     )]
     IllFormed(Offset),
     #[error("the instruction at offset {0} is not applicable to its frame")]
@@ -38,17 +39,31 @@ impl From<OutOfBudget> for Refusal {
     }
 }
 
+impl Refusal {
+    pub(crate) fn offset(self) -> Option<Offset> {
+        match self {
+            Self::IllFormed(offset)
+            | Self::NotApplicable(offset, _)
+            | Self::NotCovered(offset)
+            | Self::Unknown(offset) => Some(offset),
+            Self::Unsafe | Self::OutOfBudget => None,
+        }
+    }
+}
+
+/// Where this leaves classes in [`Rules::unknown`], the witness holds only if they turn out well.
 pub(crate) fn check(rules: &mut Rules, witness: &Witness) -> Result<(), Refusal> {
     let program = rules.body.program;
     let mut previous = None;
     for site in &witness.sites {
-        // An alias inside a union would miss being retyped by its constructor call.
-        let hides_alias = |&slot: &Type| {
-            slot.is_union()
-                && rules.types.members(slot).iter().any(|member| member.is_uninitialised())
-        };
+        // Within a union, an alias would miss being retyped by its constructor call, and a shuffle
+        // would not see what it must not move.
+        let must_show =
+            |member: &Type| member.is_uninitialised() || matches!(*member, Type::TOP | Type::HIGH);
+        let hides_much =
+            |&slot: &Type| slot.is_union() && rules.types.members(slot).iter().any(must_show);
         let is_ill_formed =
-            |frame: &Frame| frame.locals().iter().chain(frame.stack()).any(hides_alias);
+            |frame: &Frame| frame.locals().iter().chain(frame.stack()).any(hides_much);
         if previous.replace(site.at) >= Some(site.at) || site.frames.iter().any(is_ill_formed) {
             return Err(Refusal::IllFormed(program[site.at].offset));
         }
@@ -61,6 +76,7 @@ pub(crate) fn check(rules: &mut Rules, witness: &Witness) -> Result<(), Refusal>
 pub(super) fn check_site(rules: &mut Rules, witness: &Witness, site: &Site) -> Result<(), Refusal> {
     let program = rules.body.program;
     for frame in &site.frames {
+        rules.meter.spend(frame.size() / 32)?;
         let (mut frame, mut at, mut handlers) = (frame.clone(), site.at, HandlerWatch::default());
         loop {
             let op = &program[at];
@@ -73,9 +89,7 @@ pub(super) fn check_site(rules: &mut Rules, witness: &Witness, site: &Site) -> R
                 }
             }
             rules.step(op, &mut frame).map_err(|fault| Refusal::NotApplicable(op.offset, fault))?;
-            if !std::mem::take(&mut rules.unknown).is_empty() {
-                return Err(Refusal::Unknown(op.offset));
-            }
+
             rules.meter.spend(1)?;
             for target in rules.jump_targets(op, &frame) {
                 covered(rules, witness, target, &frame)?;
@@ -99,11 +113,25 @@ fn covered(
     at: OpIndex,
     frame: &Frame,
 ) -> Result<(), Refusal> {
+    let (offset, mut missing) = (rules.body.program[at].offset, None);
     for bound in witness.at(at).unwrap_or_default() {
-        rules.meter.spend(8 + (frame.locals().len() + frame.height()) / 8)?;
-        if rules.types.frame_le(frame, bound) == Ok(true) {
-            return Ok(());
+        rules.meter.spend(8 + cost_of_comparing(frame, bound, rules.types))?;
+        match rules.types.frame_le(frame, bound) {
+            Ok(true) => return Ok(()),
+            Ok(false) => {}
+            Err(class) => missing = missing.or(Some(class)),
         }
     }
-    Err(Refusal::NotCovered(rules.body.program[at].offset))
+    let answer = missing.map_or(Ok(false), |class| Err(LoadFailure::Missing(class)));
+    if rules.decided(answer, true, offset) { Ok(()) } else { Err(Refusal::NotCovered(offset)) }
+}
+
+/// Two unions are compared member by member.
+fn cost_of_comparing(frame: &Frame, bound: &Frame, types: &Types) -> usize {
+    let pairs =
+        frame.locals().iter().zip(bound.locals()).chain(frame.stack().iter().zip(bound.stack()));
+    let unions = pairs.filter(|(a, b)| a != b && (a.is_union() || b.is_union()));
+    let members: usize =
+        unions.map(|(&a, &b)| types.members(a).len() * types.members(b).len()).sum();
+    members + (bound.locals().len() + frame.height()) / 8
 }

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use self::packaging::{JMOD_MAGIC, take};
 use super::entry::{self, Blob, Entry, InputError, Location, Unpacker};
 use super::file_names::{
-    MODULE_INFO, file_name, is_archive, is_class, is_litter, is_model, last_part, name_at,
-    platform_files,
+    MODULE_INFO, file_name, inner_path, is_archive, is_class, is_litter, is_model, is_model_path,
+    last_part, name_at, platform_files,
 };
 use super::image::{self, Image};
 use crate::classfile::{self, MAGIC, OBJECT};
@@ -63,7 +63,7 @@ struct Lister {
 
 /// The bytes of the file at `path`, if it is a plain Kripke structure.
 pub(crate) fn plain_structure(path: &Path) -> Option<Vec<u8>> {
-    let bytes = is_model(&file_name(path)).then(|| entry::read_model(path).ok()).flatten();
+    let bytes = is_model_path(path).then(|| entry::read_model(path).ok()).flatten();
     bytes.filter(|bytes| plain::is_plain(bytes))
 }
 
@@ -124,15 +124,7 @@ impl Lister {
     }
 
     fn folder(&mut self, folder: &Path) {
-        let relative = |path: &Path| {
-            let parts: Vec<_> = path
-                .strip_prefix(folder)
-                .unwrap_or(path)
-                .iter()
-                .map(|part| part.to_string_lossy())
-                .collect();
-            parts.join("/")
-        };
+        let relative = |path: &Path| inner_path(path.strip_prefix(folder).unwrap_or(path));
         let containers = if let Some(files) = platform_files(folder) {
             files
         } else {

@@ -1,0 +1,66 @@
+//! `bcmc repair`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Failure;
+use super::common::{self, Environment, Format, Trace};
+use crate::classfile::Version;
+use crate::verify::{Options, Policy, Status};
+use crate::{repair, report};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// A class file, folder, jar, war, jmod or YAML model
+    input: PathBuf,
+    /// The file or folder to write. It may be the input
+    #[arg(short, long, value_name = "OUTPUT")]
+    output: PathBuf,
+    /// Raise older classes to this major class version, such as 52 for Java 8
+    #[arg(long, value_name = "N", value_parser = class_version)]
+    target_version: Option<u16>,
+    /// Do not let missing classes change the exit status
+    #[arg(long)]
+    allow_missing: bool,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// How much of each path to show in text
+    #[arg(long, value_enum, default_value_t)]
+    trace: Trace,
+}
+
+fn class_version(text: &str) -> Result<u16, String> {
+    let versions = Version::OLDEST..=Version::NEWEST;
+    text.parse().ok().filter(|major| versions.contains(major)).ok_or_else(|| {
+        let meant =
+            versions.clone().find(|&major| Version::java_release(major).to_string() == text);
+        let hint = meant.map(|major| format!("; Java {text} has {major}")).unwrap_or_default();
+        format!("class versions run from {} to {}{hint}", versions.start(), versions.end())
+    })
+}
+
+pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
+    let &Arguments { ref input, ref output, target_version, allow_missing, format, trace } =
+        arguments;
+    repair::check_paths(input, output).map_err(Failure::of)?;
+    let mut world = environment.open(std::slice::from_ref(input), false)?;
+    let options = Options {
+        policy: Policy::Jvm,
+        budget: environment.budget,
+        allow_missing,
+        ..Options::default()
+    };
+    let mut repairs = repair::repair(&mut world, &options, target_version);
+    // An input that cannot even be listed has no counterpart. One bad entry is copied like the rest.
+    if repairs.report.errors.iter().all(|error| error.entry.is_some()) {
+        repairs.report.warnings.extend(repair::write(&world, input, output).map_err(Failure::of)?);
+    }
+    common::tell_unread(&repairs.report);
+    common::print(format, |out| match format {
+        Format::Text if repairs.report.classes.is_empty() => Ok(()),
+        Format::Text => report::write_repairs(out, &repairs, trace.into()),
+        Format::Json => report::write_json(out, &repairs),
+    })?;
+    Ok(repairs.report.status())
+}

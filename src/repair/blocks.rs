@@ -1,0 +1,117 @@
+//! The units that are copied: short straight stretches of code.
+//!
+//! Within a block, the handlers get the same locals from every instruction. So a block has one edge
+//! to each handler that covers it, and a copy needs one row of the exception table for each.
+
+use std::ops::Range;
+
+use super::Obstacle;
+use crate::meter::Meter;
+use crate::rules::{Op, OpIndex, Program, Rule, Rules};
+use crate::types::Frame;
+
+/// Paths that were split can meet again only where a block starts, so no block is long.
+const LONGEST_BLOCK: usize = 32;
+
+/// How control leaves a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Way {
+    /// To the handler in this row of the exception table.
+    Throws(usize),
+    /// To a target of the last instruction.
+    Jumps,
+    /// To the next instruction, into a subroutine, or out of one.
+    Continues,
+}
+
+/// A block is named by its first instruction.
+pub(super) struct Blocks {
+    /// In rising order, and then the end of the code.
+    starts: Vec<OpIndex>,
+}
+
+impl Blocks {
+    pub(super) fn of(program: &Program) -> Self {
+        let mut opened = vec![0i32; program.ops.len()];
+        for catch in &program.catches {
+            opened[catch.start.index()] += 1;
+            opened[catch.end.index()] -= 1;
+        }
+        let (mut starts, mut handlers) = (vec![OpIndex::ENTRY], opened[0]);
+        for (at, op) in program.instructions().skip(1) {
+            handlers += opened[at.index()];
+            let length = at.index() - starts[starts.len() - 1].index();
+            if length == LONGEST_BLOCK || is_cut(&program.ops[at.index() - 1], op, handlers > 0) {
+                starts.push(at);
+            }
+        }
+        starts.push(OpIndex::new(program.instructions().len()));
+        Self { starts }
+    }
+
+    /// The positions of a block's instructions.
+    pub(super) fn span(&self, block: OpIndex) -> Range<usize> {
+        let next = self.starts.partition_point(|&start| start <= block);
+        block.index()..self.starts.get(next).map_or(block.index() + 1, |end| end.index())
+    }
+
+    /// Applies a block to `frame`, and calls `arrive` for each edge, always in the same order.
+    /// Returns the greatest height on the way.
+    pub(super) fn follow(
+        &self,
+        rules: &mut Rules,
+        block: OpIndex,
+        frame: &mut Frame,
+        mut arrive: impl FnMut(&mut Rules, Way, OpIndex, &Frame) -> Result<(), Obstacle>,
+    ) -> Result<usize, Obstacle> {
+        let (program, span) = (rules.body.program, self.span(block));
+        let mut caught = None;
+        for (row, catch) in program.catches.iter().enumerate() {
+            if catch.covers(block) {
+                let caught =
+                    caught.get_or_insert_with(|| rules.interrupted(&program[block], frame));
+                caught.truncate(0);
+                caught.push(catch.exception);
+                arrive(rules, Way::Throws(row), catch.target, caught)?;
+            }
+        }
+        rules.meter.spend(span.len() + program.catches.len() / 4)?;
+        let mut highest = frame.height();
+        for op in &program.ops[span.clone()] {
+            rules.step(op, frame).or(Err(Obstacle::NotApplicable(op.offset)))?;
+            highest = highest.max(frame.height());
+        }
+        let last = &program.ops[span.end - 1];
+        let way = if is_subroutine(last) { Way::Continues } else { Way::Jumps };
+        for target in rules.jump_targets(last, frame) {
+            arrive(rules, way, target, frame)?;
+        }
+        if last.falls_through() {
+            arrive(rules, Way::Continues, OpIndex::new(span.end), frame)?;
+        }
+        Ok(highest)
+    }
+}
+
+/// Whether an instruction is `jsr` or `ret`.
+pub(super) fn is_subroutine(op: &Op) -> bool {
+    matches!(op.rule, Rule::Call(_) | Rule::Resume(_))
+}
+
+/// Whether a block ends between two instructions. A `new` starts one, so that the object's type can
+/// name the copy that made it.
+fn is_cut(before: &Op, op: &Op, is_covered: bool) -> bool {
+    let changes_locals = matches!(before.rule, Rule::Store(..) | Rule::Construct(_))
+        || matches!(op.rule, Rule::Construct(_));
+    !before.falls_through()
+        || before.jumps()
+        || op.is_join()
+        || op.is_boundary()
+        || matches!(op.rule, Rule::New(_))
+        || is_covered && changes_locals
+}
+
+/// Pays for one pass over a frame.
+pub(super) fn pay_for_pass(meter: &mut Meter, frame: &Frame) -> Result<(), Obstacle> {
+    Ok(meter.spend(4 + (frame.locals().len() + frame.height()) / 2)?)
+}

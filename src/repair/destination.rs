@@ -1,0 +1,113 @@
+//! Writing the output: a class for a class, an archive for an archive, and a folder for a folder or
+//! a model.
+
+use std::path::Path;
+
+use crate::classpath::{self, InputError, Substitutes, Unpacker, World};
+use crate::output::{self, Contents, StagedFolder, is_same};
+use crate::text::decode;
+
+/// Refuses, before any work, an output that cannot be what the input is.
+pub(crate) fn check_paths(input: &Path, output: &Path) -> Result<(), String> {
+    let (shown, makes_folder) =
+        (output.display(), input.is_dir() || classpath::is_model_path(input));
+    let existing = std::path::absolute(output)
+        .ok()
+        .and_then(|path| path.ancestors().find_map(|part| part.canonicalize().ok()));
+    let is_inside = existing
+        .zip(input.canonicalize().ok())
+        .is_some_and(|(output, input)| output.starts_with(input));
+    match output.metadata().map(|metadata| metadata.file_type()) {
+        Ok(kind) if makes_folder && !kind.is_dir() => {
+            Err(format!("{shown}: is a file, and the output for {} is a folder", input.display()))
+        }
+        Ok(kind) if !makes_folder && !kind.is_file() => Err(format!(
+            "{shown}: is not a regular file, and the output for {} is one",
+            input.display()
+        )),
+        _ if input.is_dir() && is_inside && !is_same(input, output) => Err(format!(
+            "{shown}: is inside the input; name the input itself, or a folder outside it"
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Writes `input` to `output`, with the world's substitutes in it. Returns the warnings.
+pub(crate) fn write(world: &World, input: &Path, output: &Path) -> Result<Vec<InputError>, String> {
+    if !input.is_dir() && classpath::is_model_path(input) {
+        return write_model(world, input, output).map(|()| Vec::new());
+    }
+    let mut substitutes = world.substitutes();
+    if input.is_dir() {
+        write_folder(&mut substitutes, input, output)?;
+    } else {
+        let bytes =
+            substitutes.in_input(input).map_err(|cause| format!("{}: {cause}", input.display()))?;
+        check_all_placed(&substitutes, input)?;
+        if bytes.is_some() || !is_same(input, output) {
+            output::write_file(output, contents(bytes.as_deref(), input))?;
+        }
+    }
+    let warning = |inner: &str| {
+        InputError { input: output.to_string_lossy().into(), entry: Some(inner.to_owned()).filter(|inner| !inner.is_empty()), message: "its signature no longer holds, and a JVM will refuse the repaired classes; sign it again, or remove the signature".into() }
+    };
+    Ok(substitutes.broken_signatures().map(warning).collect())
+}
+
+fn contents<'a>(bytes: Option<&'a [u8]>, original: &'a Path) -> Contents<'a> {
+    bytes.map_or(Contents::CopyOf(original), |bytes| Contents::Revised(bytes, original))
+}
+
+fn check_all_placed(substitutes: &Substitutes, input: &Path) -> Result<(), String> {
+    substitutes.first_unplaced().map_or(Ok(()), |path| {
+        Err(format!(
+            "{}: {path} is in a model or a runtime image, which cannot hold a repaired class",
+            input.display()
+        ))
+    })
+}
+
+fn write_model(world: &World, input: &Path, output: &Path) -> Result<(), String> {
+    let (entries, mut unpacker) = (world.input_classes(), Unpacker::default());
+    let classes = entries.iter().filter_map(|&entry| {
+        Some((
+            decode(world.listed_name(entry)).into_owned(),
+            world.read(entry, &mut unpacker)?.to_vec(),
+        ))
+    });
+    output::write_classes(output, &classes.collect::<Vec<_>>(), input).map(drop)
+}
+
+fn write_folder(substitutes: &mut Substitutes, input: &Path, output: &Path) -> Result<(), String> {
+    let in_place = is_same(input, output);
+    let found: Vec<_> =
+        walkdir::WalkDir::new(input).follow_links(true).sort_by_file_name().into_iter().collect();
+    let mut folder = StagedFolder::new(output);
+    for found in found {
+        let (path, kind) = match found {
+            Ok(found) => (found.path().to_owned(), Some(found.file_type())),
+            Err(error) => (error.path().unwrap_or(input).to_owned(), None),
+        };
+        let inner = path.strip_prefix(input).unwrap_or(&path);
+        match kind {
+            Some(kind) if kind.is_dir() => folder.add_folder(inner),
+            Some(kind) if kind.is_file() => {
+                let bytes = substitutes
+                    .in_file(&path, inner)
+                    .map_err(|cause| format!("{}: {cause}", path.display()))?;
+                if !in_place || bytes.is_some() {
+                    folder.add(inner, contents(bytes.as_deref(), &path))?;
+                }
+            }
+            _ if in_place => {}
+            _ => {
+                return Err(format!(
+                    "{}: cannot be copied: it is neither a readable folder nor a regular file",
+                    path.display()
+                ));
+            }
+        }
+    }
+    check_all_placed(substitutes, input)?;
+    folder.commit()
+}

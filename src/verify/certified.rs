@@ -1,0 +1,77 @@
+//! Making a certificate, and taking one in place of the search.
+
+use super::{Finding, Options, Severity, with_classes};
+use crate::abstraction::{Outcome, Reduction, Uneven};
+use crate::certificate::{Certificate, ClassClaim, MethodClaim, Mismatch};
+use crate::classpath::World;
+use crate::meter::OutOfBudget;
+use crate::rule_id::RuleId;
+use crate::rules::Rules;
+use crate::witness::{self, Refusal};
+
+/// The file with a claim for each class of the inputs. Whether they hold is for a check to say.
+pub(crate) fn certify(world: &mut World, options: &Options) -> Vec<u8> {
+    let claims = with_classes(world, options, &world.input_classes(), |bench, class| {
+        let methods = bench.each_method(
+            class,
+            |_| true,
+            |body, types, checker| {
+                let proof = witness::prove_but_for_missing(
+                    body,
+                    types,
+                    checker,
+                    Reduction::ALL,
+                    options.budget,
+                );
+                MethodClaim::new(body, types, proof.as_ref().ok().map(|proof| &proof.witness))
+            },
+        );
+        ClassClaim::new(class, methods.into_iter().filter_map(|(_, claim)| claim).collect())
+    });
+    Certificate::write(&Vec::from_iter(claims.into_iter().map(|(_, claim)| claim)))
+}
+
+pub(super) fn refused(why: impl std::fmt::Display) -> Box<Finding> {
+    let finding = Finding::new(
+        RuleId::Certificate,
+        Severity::Error,
+        format!("the certificate is refused: {why}"),
+    );
+    Box::new(
+        finding.help(
+            "verify without it to judge the code itself, and run `bcmc certify` for a new one",
+        ),
+    )
+}
+
+/// What the search would have found, if the claim on the method of `rules` holds. `None` where the
+/// claim is that a JVM's own typing serves.
+pub(super) fn check(
+    class: &ClassClaim,
+    mut rules: Rules,
+    find_uneven: bool,
+) -> Result<Option<Outcome>, Box<Finding>> {
+    let claim = class.method(rules.body.method).map_err(refused)?;
+    if claim.jvm_typing {
+        return Ok(None);
+    }
+    let checked = claim
+        .witness(&mut rules)
+        .map(|witness| witness::check(&mut rules, &witness).map(|()| witness));
+    let (fault, sites) = match checked {
+        Ok(Ok(witness)) => (Ok(None), witness.sites),
+        Ok(Err(Refusal::OutOfBudget)) | Err(Mismatch::OutOfBudget) => {
+            (Err(OutOfBudget), Vec::new())
+        }
+        Ok(Err(refusal)) => {
+            return Err(Box::new(Finding { offset: refusal.offset(), ..*refused(refusal) }));
+        }
+        Err(mismatch) => return Err(refused(mismatch)),
+    };
+    let uneven = sites.iter().filter(|_| find_uneven).find_map(|site| {
+        let heights = site.frames.iter().map(|frame| frame.height());
+        let heights = [heights.clone().min()?, heights.max()?];
+        (heights[0] != heights[1]).then_some(Uneven { at: site.at, heights })
+    });
+    Ok(Some(Outcome { fault, unknown: rules.unknown, uneven, steps: 0, work: rules.meter.spent() }))
+}
