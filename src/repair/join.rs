@@ -121,9 +121,10 @@ fn for_a_frame(
     let candidates: Vec<_> = demanded.chain(own).chain(objects).collect();
     candidates.into_iter().find_map(|(element, dimensions, enough)| {
         let candidate = rules.types.with_dimensions(element, dimensions);
+        let fits_enough = if candidate == a || candidate == b { Fit::Unknown } else { Fit::Yes };
         let serves = rules.meter.spend(1).is_ok()
             && assignable(rules, candidate) >= Some(enough)
-            && fit(rules, candidate, demands.clone()) == Fit::Yes;
+            && fit(rules, candidate, demands.clone()) >= fits_enough;
         serves.then_some(candidate)
     })
 }

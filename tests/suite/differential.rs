@@ -7,11 +7,11 @@ use quickcheck::{Arbitrary, Gen};
 use crate::support::generator::Model;
 use crate::support::{Sandbox, java, text};
 
-fn setting(name: &str, default: u64) -> u64 {
+pub(crate) fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
-fn random() -> Gen {
+pub(crate) fn random() -> Gen {
     Gen::from_size_and_seed(20, setting("BCMC_SEED", 1))
 }
 

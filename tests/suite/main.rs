@@ -1,5 +1,6 @@
 //! Tests of the `bcmc` command, as its users run it.
 
+mod certificates;
 mod checkers;
 mod commands;
 mod differential;
@@ -8,6 +9,9 @@ mod inputs;
 mod limits;
 mod manual;
 mod models;
+mod repair;
+mod repair_files;
+mod repair_runs;
 mod rules;
 mod support;
 mod temporal;

@@ -34,3 +34,22 @@ pub(crate) fn deflated(files: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8>
 pub(crate) fn stored(files: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
     write(files, CompressionMethod::STORE)
 }
+
+/// Each entry's name and contents, whose checksum must be right.
+pub(crate) fn read(jar: &[u8]) -> Vec<(String, Vec<u8>)> {
+    let archive = rawzip::ZipArchive::from_slice(jar).unwrap();
+    let (mut entries, mut listed) = (archive.entries(), Vec::new());
+    while let Some(entry) = entries.next_entry().unwrap() {
+        let found = archive.get_entry(entry.wayfinder()).unwrap();
+        let mut contents = found.data().to_vec();
+        if entry.compression_method() != CompressionMethod::STORE {
+            contents.resize(entry.uncompressed_size_hint() as usize, 0);
+            libdeflater::Decompressor::new()
+                .deflate_decompress(found.data(), &mut contents)
+                .unwrap();
+        }
+        assert_eq!(libdeflater::crc32(&contents), entry.crc32());
+        listed.push((String::from_utf8_lossy(entry.file_path().as_ref()).into_owned(), contents));
+    }
+    listed
+}
