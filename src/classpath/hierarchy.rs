@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::catalog::EntryId;
 use super::early::{EarlyClasses, Fetcher};
 use super::loading::Loading;
@@ -23,6 +25,7 @@ pub(super) struct Node {
     pub(super) contents: Option<Contents>,
     pub(super) entry: Option<EntryId>,
     pub(super) superclass: Option<ClassName>,
+    pub(super) interfaces: SmallVec<[ClassName; 4]>,
     pub(super) loading: Loading,
 }
 
@@ -113,17 +116,24 @@ impl<'w> Hierarchy<'w> {
     }
 
     fn define(&mut self, name: ClassName, contents: Option<Contents>, entry: Option<EntryId>) {
-        let superclass = match &contents {
-            Some(Contents::Class(summary)) => {
-                summary.superclass().map(|superclass| self.intern(superclass))
-            }
-            _ => None,
+        let (superclass, interfaces) = match &contents {
+            Some(Contents::Class(summary)) => (
+                summary.superclass().map(|superclass| self.intern(superclass)),
+                summary.interfaces().map(|interface| self.intern(interface)).collect(),
+            ),
+            _ => Default::default(),
         };
         if self.nodes.len() <= name.0 as usize {
             self.nodes.resize_with(name.0 as usize + 1, Node::default);
         }
-        self.nodes[name.0 as usize] =
-            Node { epoch: self.epoch, contents, entry, superclass, loading: Loading::default() };
+        self.nodes[name.0 as usize] = Node {
+            epoch: self.epoch,
+            contents,
+            entry,
+            superclass,
+            interfaces,
+            loading: Loading::default(),
+        };
     }
 
     #[cold]
@@ -180,13 +190,8 @@ impl<'w> Hierarchy<'w> {
         }
     }
 
-    pub(super) fn interfaces(&mut self, name: ClassName) -> smallvec::SmallVec<[ClassName; 8]> {
-        let summary = self.summary(name).cloned();
-        summary
-            .iter()
-            .flat_map(|summary| summary.interfaces())
-            .map(|interface| self.intern(interface))
-            .collect()
+    pub(super) fn interfaces(&mut self, name: ClassName) -> SmallVec<[ClassName; 8]> {
+        SmallVec::from_slice(&self.node(name).interfaces)
     }
 
     /// Walks up from `start` to the first class for which `stop` holds.
@@ -222,7 +227,7 @@ impl<'w> Hierarchy<'w> {
         a: ClassName,
         b: ClassName,
     ) -> Result<ClassName, ClassName> {
-        let mut above_a = smallvec::SmallVec::<[ClassName; 8]>::new();
+        let mut above_a = SmallVec::<[ClassName; 8]>::new();
         let rest_of_a = self.find_ancestor(a, |_, class| {
             above_a.push(class);
             Ok(false)

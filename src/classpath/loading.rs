@@ -141,15 +141,14 @@ impl Hierarchy<'_> {
     pub(crate) fn breach(&mut self, name: ClassName) -> Option<Breach> {
         self.summary(name).ok()?;
         let (superclass, entry) = (self.node(name).superclass, self.node(name).entry?);
-        let mut supertypes = self.supertypes(name);
+        let (interfaces, mut supertypes) = (self.interfaces(name), self.supertypes(name));
         supertypes.retain(|supertype| self.summary(*supertype).is_ok());
         let class = self.known(name);
         let mut not_exported = None;
         for &supertype in &supertypes {
             let above = self.known(supertype);
             // A class may list one name as both its superclass and an interface.
-            let as_interface = Some(supertype) != superclass
-                || class.interfaces().any(|interface| interface == above.name());
+            let as_interface = Some(supertype) != superclass || interfaces.contains(&supertype);
             return Some(match above.is_interface() {
                 false if as_interface => Breach::ImplementsClass(supertype),
                 true if Some(supertype) == superclass => Breach::ExtendsInterface(supertype),

@@ -31,6 +31,8 @@ pub(crate) struct Platform {
     pub(crate) major: u16,
     summaries: Memo<Arc<Summary>>,
     exports: Memo<Arc<Exports>>,
+    /// Whether the image has a package. Most names are of none, and the image is slow to say so.
+    packages: Memo<bool>,
 }
 
 /// Values that are made once. Threads keep their own copies, so this is off the hot path.
@@ -53,7 +55,7 @@ impl<T: Clone> Memo<T> {
 
 impl Platform {
     fn new(classes: Classes, major: u16) -> Self {
-        Self { classes, major, summaries: Memo::new(), exports: Memo::new() }
+        Self { classes, major, summaries: Memo::new(), exports: Memo::new(), packages: Memo::new() }
     }
 
     pub(crate) fn built_in() -> Self {
@@ -103,7 +105,11 @@ impl Platform {
         match &self.classes {
             Classes::BuiltIn(index) => index.find(name),
             Classes::Image(image) => {
-                image.modules_of(package_of(name)).into_iter().find_map(|module| {
+                let package = package_of(name);
+                self.packages
+                    .get_or(package, || Some(!image.modules_of(package).is_empty()))
+                    .filter(|&has| has)?;
+                image.modules_of(package).into_iter().find_map(|module| {
                     let at = |path: &[u8]| {
                         image.find(module, path).map(|found| Location::Image(image.clone(), found))
                     };

@@ -7,15 +7,19 @@ use super::class::{Job, Outcome, Task, Worker};
 use super::{Options, Stats};
 use crate::classpath::{EntryId, World};
 
-/// Neighbours in a jar share their names and supertypes, so a thread takes several at a time.
-const LONGEST_BATCH: usize = 64;
-const BATCHES_PER_THREAD: usize = 64;
+/// Neighbours in a jar share their names and supertypes, so a thread takes many at a time: this part
+/// of its share of what is left.
+const PART: usize = 4;
 
 /// The outcome of each job, in order. `None` where the class could not be read.
 pub(super) fn run(world: &World, options: &Options, jobs: &[Job]) -> (Vec<Option<Outcome>>, Stats) {
     let threads = if jobs.len() > 1 { rayon::current_num_threads() } else { 1 };
-    let batch = (jobs.len() / (threads * BATCHES_PER_THREAD)).clamp(1, LONGEST_BATCH);
     let next = AtomicUsize::new(0);
+    let take_batch = || {
+        let end = |start: usize| start + (jobs.len() - start).div_ceil(threads * PART);
+        let start = next.update(Ordering::Relaxed, Ordering::Relaxed, end);
+        Some(start..end(start)).filter(|batch| !batch.is_empty())
+    };
     let claimed: Vec<_> = jobs.iter().map(|_| AtomicBool::new(false)).collect();
     let outcomes: Vec<_> = jobs.iter().map(|_| OnceLock::new()).collect();
     let claim = |position: usize| !claimed[position].swap(true, Ordering::Relaxed);
@@ -26,9 +30,7 @@ pub(super) fn run(world: &World, options: &Options, jobs: &[Job]) -> (Vec<Option
     };
     let work = || {
         let mut worker = Worker::new(world, options);
-        let starts = std::iter::repeat_with(|| next.fetch_add(batch, Ordering::Relaxed));
-        let positions = starts.flat_map(|start| start..start + batch);
-        for position in positions.take_while(|&position| position < jobs.len()) {
+        for position in std::iter::from_fn(take_batch).flatten() {
             if claim(position) {
                 outcomes[position].get_or_init(|| worker.verify(&jobs[position]));
             }

@@ -88,7 +88,8 @@ fn a_changed_frame_is_refused() {
 #[test]
 fn a_missing_method_or_class_and_another_s_hash_are_refused() {
     let (sandbox, certificate) = certified();
-    let damages: [(&dyn Fn(&mut Value), &str); 7] = [
+    type Damage<'d> = &'d dyn Fn(&mut Value);
+    let damages: [(Damage, &str); 7] = [
         (&|class| _ = class["methods"].as_array_mut().unwrap().pop(), "does not list this method"),
         (
             &|class| class["methods"].as_array_mut().unwrap().push(json!({"method": "more()V"})),

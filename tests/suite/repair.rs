@@ -254,7 +254,7 @@ fn type_annotations_follow_their_instructions_and_handlers() {
     let rest = |after: &[u8]| {
         new.windows(after.len())
             .position(|window| window == after)
-            .map(|at| new[at + after.len()..][..17].to_vec())
+            .map(|at| new[at + after.len()..][..15].to_vec())
     };
     let rest = rest(&[0, 5, 0x47, 0, 7, 0]).unwrap();
     let expected =
