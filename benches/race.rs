@@ -135,6 +135,10 @@ fn main() -> Result<()> {
     show("only inflating", median(3, || inflate_all(&jars))?, ours);
     compile("HotSpot")?;
     show("HotSpot", java("HotSpot", &jars)?, ours);
+    match compile("JdkClassFile") {
+        Ok(_) => show("ClassFile.verify", java("JdkClassFile", &jars)?, ours),
+        Err(_) => println!("ClassFile.verify was not run: it needs Java 24"),
+    }
     if std::env::split_paths(&asm).all(|part| part.exists()) {
         compile("Asm")?;
         show("ASM", java("Asm", &jars)?, ours);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::classpath::{self, InputError, Platform, World};
 use crate::report::{self, Detail};
-use crate::verify::{self, Jvm, Options, Policy, Status, Verdict};
+use crate::verify::{self, Jvm, Options, Policy, Severity, Status, Verdict};
 
 /// Something to verify, or to find classes in.
 #[derive(Clone, Debug)]
@@ -31,6 +31,19 @@ impl Input {
 pub struct Error(InputError);
 
 /// Verifies classes against a platform and a class path. Make one and use it many times.
+///
+/// ```
+/// use bcmc::{Input, Verdict, Verifier};
+///
+/// let verifier = Verifier::new();
+/// let needy = || [Input::path("models/missing-class.yaml")];
+/// let verdict = |verifier: &Verifier| verifier.verify(needy()).classes().next().unwrap().verdict();
+/// assert_eq!(verdict(&verifier), Verdict::Undecided);
+///
+/// let widget = "{version: 1, classes: [{name: vendor/Widget, super: java/lang/Number}]}";
+/// let verifier = verifier.class_path(Input::bytes("lib.yaml", widget.as_bytes()));
+/// assert_eq!(verdict(&verifier), Verdict::Safe);
+/// ```
 #[derive(Clone)]
 pub struct Verifier {
     platform: Arc<Platform>,
@@ -123,8 +136,7 @@ impl fmt::Display for Report {
         self.errors().try_for_each(|error| writeln!(f, "error: {error}"))?;
         let mut text = Vec::new();
         report::write_text(&mut text, &self.0, Detail::Short).or(Err(fmt::Error))?;
-        anstream::adapter::strip_str(&String::from_utf8_lossy(&text))
-            .try_for_each(|part| f.write_str(part))
+        f.write_str(&report::without_colour(&text))
     }
 }
 
@@ -155,6 +167,15 @@ impl<'r> Class<'r> {
 }
 
 /// One thing to say about a [`Class`]. [`Report::to_json`] has more of it, such as its trace.
+///
+/// ```
+/// use bcmc::{Input, Verifier};
+///
+/// let report = Verifier::new().verify([Input::path("models/wrong-operand.yaml")]);
+/// let finding = report.classes().flat_map(|class| class.findings()).next().unwrap();
+/// assert_eq!((finding.rule(), finding.offset(), finding.line()), ("operand-type", Some(10), Some(14)));
+/// assert!(finding.fails());
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Finding<'r>(&'r verify::Finding);
 
@@ -172,6 +193,16 @@ impl<'r> Finding<'r> {
     /// The name and descriptor of the method that it is in.
     pub fn method(self) -> Option<&'r str> {
         self.0.method.as_deref()
+    }
+
+    /// Whether it keeps the report from [holding](Report::holds), under the verifier's policy.
+    pub fn fails(self) -> bool {
+        self.0.severity >= Severity::Undecided
+    }
+
+    /// Its line in the source, if the class says.
+    pub fn line(self) -> Option<u16> {
+        self.0.line
     }
 
     /// Its offset in that method's code.

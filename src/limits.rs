@@ -30,8 +30,11 @@ pub(crate) const MODEL_DEPTH: usize = 32;
 /// Aliases in a YAML model.
 pub(crate) const MODEL_ALIASES: usize = 1_000;
 
-/// Bytes in a certificate. One for all of Apache Spark has about 300 MB.
+/// Bytes in a certificate. One for all of Apache Spark has 384 MB.
 pub(crate) const CERTIFICATE_BYTES: usize = 1024 * MIB;
+
+/// Bytes in a report that is read as a baseline. One on all of Apache Spark has 35 MB.
+pub(crate) const REPORT_BYTES: usize = 512 * MIB;
 
 /// Levels of superclasses and superinterfaces. The JDK's deepest hierarchy has about a dozen.
 pub(crate) const HIERARCHY_DEPTH: usize = 1_000;

@@ -54,6 +54,19 @@ pub(crate) fn dotted(name: &str) -> String {
     name.replace('/', ".")
 }
 
+/// [Printable](printable) text for HTML or XML, which Graphviz's labels are too.
+pub(crate) fn markup(text: &str) -> String {
+    let mut out = String::new();
+    for c in text.chars() {
+        match c {
+            '&' | '<' | '>' | '"' | '\\' => out += &format!("&#{};", u32::from(c)),
+            '\u{fffe}' | '\u{ffff}' => out.push(char::REPLACEMENT_CHARACTER),
+            _ => out.push(c),
+        }
+    }
+    out
+}
+
 /// `text` with every character that could steer a terminal or end a line written as an escape.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     use GeneralCategory::{Control, Format, LineSeparator, ParagraphSeparator};

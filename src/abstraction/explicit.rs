@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::atom::Atom;
 use super::search::Checker;
 use super::structure::{State, Status, Structure};
+use super::suprema::ListedInstruction;
 use super::temporal::Run;
 use super::trace::Tracer;
 use crate::classfile::Offset;
@@ -23,6 +24,9 @@ pub(crate) struct Explicit {
     pub(crate) counterexample: Option<Run<usize>>,
     /// Whether a check was taken as passed for want of a class.
     pub(crate) lacks_classes: bool,
+    /// Whether dead locals are erased.
+    pub(crate) erased: bool,
+    pub(crate) listing: Vec<ListedInstruction>,
 }
 
 #[derive(Serialize)]
@@ -122,6 +126,7 @@ impl Checker {
         let counterexample = (property.automaton.accepted_run(structure)?)
             .map(|lasso| Run { prefix: numbered(&lasso.prefix), cycle: numbered(&lasso.cycle) });
         let lacks_classes = !structure.rules.unknown.is_empty();
-        Ok(Explicit { states, atoms, counterexample, lacks_classes })
+        let listing = structure.listing(graph.states())?;
+        Ok(Explicit { states, atoms, counterexample, lacks_classes, erased: erase, listing })
     }
 }

@@ -20,6 +20,7 @@ mod liveness;
 mod origin;
 mod search;
 mod structure;
+mod suprema;
 mod temporal;
 mod trace;
 
@@ -30,5 +31,6 @@ pub(crate) use liveness::Liveness;
 pub(crate) use origin::Origin;
 pub(crate) use search::{Checker, Outcome, Reduce, Uneven};
 pub(crate) use structure::{Reduction, Stride};
+pub(crate) use suprema::ListedInstruction;
 pub(crate) use temporal::Run;
 pub(crate) use trace::{Flow, TraceStep, Tracer};

@@ -8,6 +8,7 @@ mod code;
 mod constants;
 mod instructions;
 mod max_stack;
+mod patch;
 mod schema;
 mod tokens;
 
@@ -39,8 +40,13 @@ pub(crate) fn assemble(model: &[u8]) -> Result<Vec<Assembled>, TextError> {
                 .key("name")
                 .error(format!("the model has two classes named {}", class.name)));
         }
-        assembled
-            .push(Assembled { name: class.name.clone(), bytes: class::assemble(class, &place)? });
+        let mut bytes = class::assemble(class, &place)?;
+        for (position, patch) in class.patch.iter().enumerate() {
+            patch
+                .apply(&mut bytes)
+                .map_err(|cause| place.key("patch").key(position).error(cause))?;
+        }
+        assembled.push(Assembled { name: class.name.clone(), bytes });
     }
     Ok(assembled)
 }

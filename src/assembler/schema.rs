@@ -38,6 +38,8 @@ pub(super) struct Class {
     pub(super) fields: Vec<Field>,
     #[serde(default)]
     pub(super) methods: Vec<Method>,
+    #[serde(default)]
+    pub(super) patch: Vec<super::patch::Patch>,
 }
 
 #[derive(Deserialize)]

@@ -6,12 +6,17 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Failure;
-use super::common::{self, Format};
+use super::common::{self, Environment, Format};
 use crate::text::printable;
 use crate::verify::Status;
 use crate::{assembler, classpath, output};
 
+const EXAMPLES: &str = "\
+Examples:
+  bcmc assemble models/uneven-heights.yaml -o classes";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// The YAML model
     model: PathBuf,
@@ -20,7 +25,10 @@ pub(super) struct Arguments {
     output: PathBuf,
 }
 
-pub(super) fn run(Arguments { model, output }: &Arguments) -> Result<Status, Failure> {
+pub(super) fn run(
+    Arguments { model, output }: &Arguments,
+    environment: &Environment,
+) -> Result<Status, Failure> {
     let failure =
         |cause: &dyn std::fmt::Display| Failure::of(format_args!("{}: {cause}", model.display()));
     let text = classpath::read_model(model).map_err(|cause| failure(&cause))?;
@@ -31,7 +39,10 @@ pub(super) fn run(Arguments { model, output }: &Arguments) -> Result<Status, Fai
     let classes: Vec<_> = classes.into_iter().map(|class| (class.name, class.bytes)).collect();
     let written = output::write_classes(output, &classes, model).map_err(Failure::of)?;
     common::print(Format::Text, |out| {
-        written.iter().try_for_each(|path| writeln!(out, "{}", printable(&path.to_string_lossy())))
+        written
+            .iter()
+            .filter(|_| !environment.quiet)
+            .try_for_each(|path| writeln!(out, "{}", printable(&path.to_string_lossy())))
     })?;
     Ok(Status::Holds)
 }

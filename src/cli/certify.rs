@@ -5,15 +5,24 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::Failure;
 use super::common::{self, Environment, Format, Trace};
+use super::progress::watching;
+use super::{Failure, tell};
 use crate::certificate::Certificate;
+use crate::classpath::World;
 use crate::output::{self, Contents};
 use crate::rule_id::RuleId;
-use crate::verify::{self, Options, Status};
+use crate::text::printable;
+use crate::verify::{self, Options, Report, Status};
 use crate::{classpath, limits};
 
+const EXAMPLES: &str = "\
+Examples:
+  bcmc certify app.jar -o app.cert
+  bcmc verify app.jar --certificate app.cert";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// A class file, folder, jar, war, jmod or YAML model
     input: PathBuf,
@@ -30,55 +39,48 @@ pub(super) struct Arguments {
     trace: Trace,
 }
 
-fn parse(file: &[u8], path: &Path) -> Result<Arc<Certificate>, Failure> {
-    let certificate = classpath::check_size(file.len() as u64, limits::CERTIFICATE_BYTES, WHAT)
-        .and_then(|_| Certificate::read(file));
-    certificate
-        .map(Arc::new)
-        .map_err(|cause| Failure::of(format_args!("{}: {cause}", path.display())))
-}
-
 const WHAT: &str = "a certificate";
 
 pub(super) fn read(path: &Path) -> Result<Arc<Certificate>, Failure> {
-    let mut file = Vec::new();
-    classpath::read_file(path, limits::CERTIFICATE_BYTES, WHAT, &mut file)
-        .map_err(|cause| Failure::of(format_args!("{}: {cause}", path.display())))?;
-    parse(&file, path)
+    common::read(path, limits::CERTIFICATE_BYTES, WHAT, Certificate::read).map(Arc::new)
+}
+
+/// The report on the code and, if it holds, a certificate that has been read back and checked as a
+/// consumer will do it.
+fn certify(world: &mut World, options: &Options) -> Result<(Report, Option<Vec<u8>>), String> {
+    let mut report = verify::verify(world, options, None);
+    if report.status() != Status::Holds {
+        return Ok((report, None));
+    }
+    let file = verify::certify(world, options);
+    classpath::check_size(file.len() as u64, limits::CERTIFICATE_BYTES, WHAT)?;
+    let certificate = Some(Arc::new(Certificate::read(&file)?));
+    let mut checked = verify::verify(world, &Options { certificate, ..options.clone() }, None);
+    if checked.status() == Status::Holds {
+        report.summary.witnesses_checked = checked.summary.witnesses_checked;
+        return Ok((report, Some(file)));
+    }
+    let findings = checked.classes.iter_mut().flat_map(|class| &mut class.findings);
+    for finding in findings.filter(|finding| finding.rule == RuleId::Certificate) {
+        finding.help = Some("a witness takes more work than a verdict; raise --budget".into());
+    }
+    Ok((checked, None))
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let &Arguments { ref input, ref output, allow_missing, format, trace } = arguments;
     common::keep_input(input, output)?;
     let mut world = environment.open(std::slice::from_ref(input), false)?;
-    let options = Options { budget: environment.budget, allow_missing, ..Options::default() };
-    let mut report = verify::verify(&mut world, &options, None);
-    if report.status() == Status::Holds {
-        let file = verify::certify(&mut world, &options);
-        // What is written has been read back and checked, as a consumer will do it.
-        let checked = verify::verify(
-            &mut world,
-            &Options { certificate: Some(parse(&file, output)?), ..options },
-            None,
-        );
-        if checked.status() == Status::Holds {
-            output::write_file(output, Contents::New(&file)).map_err(Failure::of)?;
-            report.summary.witnesses_checked = checked.summary.witnesses_checked;
-        } else {
-            report = checked;
-            let findings = report.classes.iter_mut().flat_map(|class| &mut class.findings);
-            findings.filter(|finding| finding.rule == RuleId::Certificate).for_each(|finding| {
-                finding.help =
-                    Some("a witness takes more work than a verdict; raise --budget".into())
-            });
-        }
+    let options = Options { allow_missing, ..environment.options() };
+    let (report, file) =
+        watching(options, environment.quiet, |options| certify(&mut world, options))
+            .map_err(|cause| Failure::of(format_args!("{}: {cause}", output.display())))?;
+    if let Some(file) = &file {
+        output::write_file(output, Contents::New(file)).map_err(Failure::of)?;
     }
-    super::verify::print(&report, format, trace)?;
-    if report.status() != Status::Holds {
-        super::tell(
-            "error",
-            &crate::text::printable(&format!("{} is not written", output.display())),
-        );
+    super::verify::print(&report, format, trace, environment)?;
+    if file.is_none() {
+        tell("error", &printable(&format!("{} is not written", output.display())));
     }
     Ok(report.status())
 }

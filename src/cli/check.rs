@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::common::{self, Environment, Format, Trace};
+use super::progress::watching;
 use super::{Failure, tell};
 use crate::abstraction::Atom;
 use crate::plain::{self, Plain};
@@ -36,11 +37,15 @@ pub(super) struct Arguments {
 
 const AFTER_HELP: &str = r#"Operators:  ! && || -> <-> X F G U R W true false, and <> and [] for F and G
 Atoms:      applicable  returned  threw  at(12)  op(monitorenter)  calls("java/io/Reader.close")
-            height <= 2  stack[0] is int  local[1] is "java/lang/String""#;
+            height <= 2  stack[0] is int  local[1] is "java/lang/String"
+
+Examples:
+  bcmc check app.jar --ltl 'G !calls("java/lang/System.exit")'
+  bcmc check app.jar --method demo/Pick.pick --ltl 'F returned'"#;
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     if let Some(bytes) = classpath::plain_structure(&arguments.input) {
-        return on_structure(arguments, &bytes, environment.budget);
+        return on_structure(arguments, &bytes, environment);
     }
     let mut world = environment.open(std::slice::from_ref(&arguments.input), false)?;
     // A file that cannot be read may be a plain structure, whose formula has other atoms.
@@ -52,12 +57,10 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
     let selected =
         arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
-    let options = Options {
-        budget: environment.budget,
-        allow_missing: arguments.allow_missing,
-        ..Options::default()
-    };
-    let report = check::check_methods(&mut world, &options, selected.as_deref(), &property);
+    let options = Options { allow_missing: arguments.allow_missing, ..environment.options() };
+    let report = watching(options, environment.quiet, |options| {
+        check::check_methods(&mut world, options, selected.as_deref(), &property)
+    });
     report.errors.iter().for_each(|error| tell("error", &printable(&error.to_string())));
     if report.methods.is_empty() && report.status() == Status::Holds {
         let subject = arguments.method.clone().unwrap_or(arguments.input.display().to_string());
@@ -65,13 +68,18 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     }
     let local = property.atoms.iter().find_map(Atom::register).map(|register| register.0);
     common::print(arguments.format, |out| match arguments.format {
+        Format::Text if environment.quiet && report.status() == Status::Holds => Ok(()),
         Format::Text => report::write_methods(out, &report, arguments.trace.into(), local),
         Format::Json => report::write_json(out, &report),
     })?;
     Ok(report.status())
 }
 
-fn on_structure(arguments: &Arguments, bytes: &[u8], budget: u64) -> Result<Status, Failure> {
+fn on_structure(
+    arguments: &Arguments,
+    bytes: &[u8],
+    environment: &Environment,
+) -> Result<Status, Failure> {
     let input = arguments.input.display().to_string();
     if arguments.method.is_some() {
         return Err(Failure::of(format_args!("{input}: a plain Kripke structure has no methods")));
@@ -79,8 +87,9 @@ fn on_structure(arguments: &Arguments, bytes: &[u8], budget: u64) -> Result<Stat
     let plain =
         Plain::read(bytes).map_err(|error| Failure::of(format_args!("{input}: {error}")))?;
     let property = Property::parse(&arguments.ltl, plain::label).map_err(Failure::Message)?;
-    let report = check::check_structure(input, &plain, &property, budget);
+    let report = check::check_structure(input, &plain, &property, environment.budget);
     common::print(arguments.format, |out| match arguments.format {
+        Format::Text if environment.quiet && report.result.status() == Status::Holds => Ok(()),
         Format::Text => report::write_structure(out, &report),
         Format::Json => report::write_json(out, &report),
     })?;

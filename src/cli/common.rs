@@ -1,19 +1,20 @@
 //! The options and the steps that commands share.
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, ColorChoice, ValueEnum};
 
 use super::{Failure, tell};
-use crate::classpath::{Input, Platform, World, expand_class_path};
+use crate::classpath::{self, Input, Platform, World, expand_class_path};
 use crate::limits;
 use crate::report::Detail;
 use crate::text::printable;
-use crate::verify::{self, Report, Selection};
+use crate::verify::{self, Options, Report, Selection};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -30,6 +31,12 @@ pub(super) struct Environment {
     /// Threads to use [default: one for each core]
     #[arg(short, long, value_name = "N", global = true)]
     jobs: Option<NonZeroUsize>,
+    /// Print only what makes the command fail: no warnings, summary or progress
+    #[arg(short, long, global = true)]
+    pub(super) quiet: bool,
+    /// When to use colour; `auto` does on a terminal, unless NO_COLOR is set
+    #[arg(long, alias = "colour", value_name = "WHEN", default_value = "auto", global = true)]
+    color: ColorChoice,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -58,12 +65,35 @@ impl From<Trace> for Detail {
 }
 
 impl Environment {
-    pub(super) fn start_threads(&self) -> Result<(), Failure> {
+    /// Sets up what belongs to the whole process: colour and threads.
+    pub(super) fn start(&self) -> Result<(), Failure> {
         const MOST_THREADS: usize = 1024;
+        match self.color {
+            ColorChoice::Auto => {}
+            ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+            ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+        }
         let Some(jobs) = self.jobs else { return Ok(()) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(MOST_THREADS));
         pool.build_global()
             .map_err(|cause| Failure::of(format_args!("cannot start {jobs} threads: {cause}")))
+    }
+
+    pub(super) fn warn(&self, message: impl Display) {
+        if !self.quiet {
+            tell("warning", &printable(&message.to_string()));
+        }
+    }
+
+    /// Tells of the files that could not be read.
+    pub(super) fn tell_unread(&self, report: &Report) {
+        report.warnings.iter().for_each(|warning| self.warn(warning));
+        report.errors.iter().for_each(|error| tell("error", &printable(&error.to_string())));
+    }
+
+    /// The options that every command starts from.
+    pub(super) fn options(&self) -> Options {
+        Options { budget: self.budget, ..Options::default() }
     }
 
     fn platform(&self) -> Result<Platform, Failure> {
@@ -74,7 +104,7 @@ impl Environment {
             return Ok(Platform::built_in());
         };
         Ok(Platform::of_jdk(home.as_ref()).unwrap_or_else(|error| {
-            tell("warning", &printable(&format!("JAVA_HOME is not used: {error}")));
+            self.warn(format_args!("JAVA_HOME is not used: {error}"));
             Platform::built_in()
         }))
     }
@@ -93,7 +123,19 @@ impl Environment {
 
 /// The method that `--method` names. A file that could not be read is the likelier cause of a miss.
 pub(super) fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
-    verify::select(world, method).map_err(|miss| {
+    explain_miss(world, verify::select(world, method))
+}
+
+/// The same for a command that works on one method, which need not be named if there is no other.
+pub(super) fn select_one(world: &World, method: Option<&str>) -> Result<Selection, Failure> {
+    method.map_or_else(
+        || explain_miss(world, verify::select_only(world)),
+        |method| Ok(select(world, method)?[0]),
+    )
+}
+
+fn explain_miss<T>(world: &World, found: Result<T, String>) -> Result<T, Failure> {
+    found.map_err(|miss| {
         let mut errors: Vec<_> =
             world.errors().iter().map(|error| printable(&error.to_string()).into_owned()).collect();
         match world.empty_inputs.first() {
@@ -116,15 +158,21 @@ pub(super) fn keep_input(input: &Path, output: &Path) -> Result<(), Failure> {
     }
 }
 
-pub(super) fn without_code(method: &str) -> Failure {
-    Failure::of(format_args!("`{method}` is abstract or native, and has no code"))
+/// Reads a file that a flag names, within a limit, and has `parse` make sense of it.
+pub(super) fn read<T>(
+    path: &Path,
+    limit: usize,
+    what: &str,
+    parse: impl FnOnce(&[u8]) -> Result<T, String>,
+) -> Result<T, Failure> {
+    let mut file = Vec::new();
+    let parsed = classpath::read_file(path, limit, what, &mut file).and_then(|()| parse(&file));
+    parsed.map_err(|cause| Failure::of(format_args!("{}: {cause}", path.display())))
 }
 
-/// Tells of the files that could not be read.
-pub(super) fn tell_unread(report: &Report) {
-    for (kind, errors) in [("warning", &report.warnings), ("error", &report.errors)] {
-        errors.iter().for_each(|error| tell(kind, &printable(&error.to_string())));
-    }
+pub(super) fn without_code(method: Option<&str>) -> Failure {
+    let method = method.unwrap_or_default();
+    Failure::of(format_args!("`{method}` is abstract or native, and has no code"))
 }
 
 /// Runs `write` on standard output. A reader that has seen enough, such as `head`, is no failure.

@@ -11,15 +11,21 @@ use crate::abstraction::Atom;
 use crate::export::{self, Request, Target};
 use crate::output;
 use crate::property::Property;
-use crate::verify::{self, Options, Status, Verdict};
+use crate::verify::{self, Status, Verdict};
+
+const EXAMPLES: &str = "\
+Examples:
+  bcmc export app.jar --method demo/Pick.pick --to html -o pick.html
+  bcmc export app.jar --method demo/Pick.pick --to promela --ltl 'F returned'";
 
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// A class file, folder, jar, war, jmod, JDK home or YAML model
     input: PathBuf,
-    /// The method: pkg/Class.name, with the descriptor if it is overloaded
+    /// The method: pkg/Class.name, with the descriptor if it is overloaded [default: the only one]
     #[arg(long, value_name = "M")]
-    method: String,
+    method: Option<String>,
     /// The format to write
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: To,
@@ -29,7 +35,8 @@ pub(super) struct Arguments {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Which states a list or a picture of them leaves out [default: dead for a picture, else none]
+    /// Which states a list or a picture of them leaves out [default: dead for a picture or a large page,
+    /// else none]
     #[arg(long, value_enum)]
     reduce: Option<Reduce>,
 }
@@ -48,6 +55,8 @@ enum To {
     Dot,
     /// A picture
     Svg,
+    /// A page in which to explore the listing, the states and the counterexample
+    Html,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -61,14 +70,15 @@ enum Reduce {
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
     let mut world = environment.open(std::slice::from_ref(&arguments.input), false)?;
-    let selection = common::select(&world, &arguments.method)?[0];
-    let options = Options { budget: environment.budget, ..Options::default() };
+    let selection = common::select_one(&world, arguments.method.as_deref())?;
+    let options = environment.options();
     let report = verify::verify(&mut world, &options, Some(&[selection]));
     if report.classes.iter().all(|class| class.verdict == Verdict::Malformed) {
         tell("error", "a malformed method has no structure to export");
-        return super::verify::print(&report, Format::Text, Trace::Short).map(|()| report.status());
+        return super::verify::print(&report, Format::Text, Trace::Short, environment)
+            .map(|()| report.status());
     }
-    common::tell_unread(&report);
+    environment.tell_unread(&report);
     let request = Request {
         target: match arguments.to {
             To::Promela => Target::Promela,
@@ -77,25 +87,25 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
             To::Json => Target::Json,
             To::Dot => Target::Dot,
             To::Svg => Target::Svg,
+            To::Html => Target::Html,
         },
         property: &property,
-        erase: arguments
-            .reduce
-            .map_or(matches!(arguments.to, To::Dot | To::Svg), |reduce| reduce == Reduce::Dead),
+        erase: arguments.reduce.map(|reduce| reduce == Reduce::Dead),
         file_name: arguments.output.as_ref().and_then(|path| path.file_name()?.to_str()),
     };
     let exported = verify::with_method(&mut world, &options, selection, |body, types, checker| {
         export::export(body, types, checker, &request)
     });
-    let exported = match exported.ok_or_else(|| common::without_code(&arguments.method))? {
-        Ok(exported) => exported,
-        Err(refusal) => {
-            tell("undecided", &format!("the method is not exported: {refusal}"));
-            return Ok(Status::Undecided);
-        }
-    };
+    let exported =
+        match exported.ok_or_else(|| common::without_code(arguments.method.as_deref()))? {
+            Ok(exported) => exported,
+            Err(refusal) => {
+                tell("undecided", &format!("the method is not exported: {refusal}"));
+                return Ok(Status::Undecided);
+            }
+        };
     if exported.lacks_classes {
-        tell("warning", "checks that need a missing class are taken as passed; see --class-path");
+        environment.warn("checks that need a missing class are taken as passed; see --class-path");
     }
     match &arguments.output {
         None => common::print(Format::Json, |out| out.write_all(exported.text.as_bytes()))?,

@@ -4,16 +4,20 @@ mod assemble;
 mod certify;
 mod check;
 mod common;
+mod explain;
 mod export;
+mod filter;
 mod index;
+mod progress;
 mod repair;
+mod shell;
 mod types;
 mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::verify::Status;
 
@@ -28,6 +32,11 @@ struct Cli {
 }
 
 const AFTER_HELP: &str = "\
+Examples:
+  bcmc verify app.jar --class-path 'lib/*'
+  bcmc repair app.jar -o fixed.jar
+  bcmc explain 'Bad type on operand stack'
+
 Exit status:
   0  all holds
   1  something is refused, false or not repaired
@@ -42,7 +51,7 @@ enum Command {
     Types(types::Arguments),
     /// Check a formula of temporal logic on methods, or on a plain Kripke structure
     Check(check::Arguments),
-    /// Write a method as a model for SPIN or NuSMV, as a list of states, or as a picture
+    /// Write a method as a page to explore, a picture, a list of states, or a model for SPIN or NuSMV
     Export(export::Arguments),
     /// Rewrite safe code that a JVM refuses, so that it links
     Repair(repair::Arguments),
@@ -50,6 +59,13 @@ enum Command {
     Certify(certify::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
+    /// Say what a rule or a message of HotSpot's means, with its usual causes and its cure
+    Explain(explain::Arguments),
+    /// Print a script with which a shell completes bcmc's commands and flags
+    Completions(shell::Arguments),
+    /// Print the man page
+    #[command(after_help = "Examples:\n  bcmc man > ~/.local/share/man/man1/bcmc.1")]
+    Man,
     /// Write the platform index that is built into bcmc, from the JDK named by --jdk
     #[command(hide = true)]
     Index(index::Arguments),
@@ -78,14 +94,17 @@ fn tell(kind: &str, message: &str) {
 
 pub(crate) fn main() -> ExitCode {
     let Cli { command, environment } = Cli::parse();
-    let outcome = environment.start_threads().and_then(|()| match command {
+    let outcome = environment.start().and_then(|()| match command {
         Command::Verify(arguments) => verify::run(&arguments, &environment),
         Command::Types(arguments) => types::run(&arguments, &environment),
         Command::Check(arguments) => check::run(&arguments, &environment),
         Command::Export(arguments) => export::run(&arguments, &environment),
         Command::Repair(arguments) => repair::run(&arguments, &environment),
         Command::Certify(arguments) => certify::run(&arguments, &environment),
-        Command::Assemble(arguments) => assemble::run(&arguments),
+        Command::Assemble(arguments) => assemble::run(&arguments, &environment),
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),
+        Command::Man => shell::man(Cli::command()),
         Command::Index(arguments) => index::run(&arguments, &environment),
     });
     let status = outcome.unwrap_or_else(|failure| {

@@ -6,11 +6,19 @@ use clap::Args;
 
 use super::Failure;
 use super::common::{self, Environment, Format, Trace};
+use super::progress::watching;
 use crate::classfile::Version;
 use crate::verify::{Options, Policy, Status};
 use crate::{repair, report};
 
+const EXAMPLES: &str = "\
+Examples:
+  bcmc repair app.jar -o fixed.jar --class-path 'lib/*'
+  bcmc repair target/classes -o target/classes
+  bcmc repair old.jar -o new.jar --target-version 52";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// A class file, folder, jar, war, jmod or YAML model
     input: PathBuf,
@@ -45,20 +53,20 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         arguments;
     repair::check_paths(input, output).map_err(Failure::of)?;
     let mut world = environment.open(std::slice::from_ref(input), false)?;
-    let options = Options {
-        policy: Policy::Jvm,
-        budget: environment.budget,
-        allow_missing,
-        ..Options::default()
-    };
-    let mut repairs = repair::repair(&mut world, &options, target_version);
+    let options = Options { policy: Policy::Jvm, allow_missing, ..environment.options() };
+    let mut repairs = watching(options, environment.quiet, |options| {
+        repair::repair(&mut world, options, target_version)
+    });
     // An input that cannot even be listed has no counterpart. One bad entry is copied like the rest.
     if repairs.report.errors.iter().all(|error| error.entry.is_some()) {
         repairs.report.warnings.extend(repair::write(&world, input, output).map_err(Failure::of)?);
     }
-    common::tell_unread(&repairs.report);
+    environment.tell_unread(&repairs.report);
     common::print(format, |out| match format {
         Format::Text if repairs.report.classes.is_empty() => Ok(()),
+        Format::Text if environment.quiet => {
+            report::write_failures(out, &repairs.report, trace.into())
+        }
         Format::Text => report::write_repairs(out, &repairs, trace.into()),
         Format::Json => report::write_json(out, &repairs),
     })?;

@@ -7,16 +7,21 @@ use clap::Args;
 use super::common::{self, Environment, Format, Trace};
 use super::{Failure, tell};
 use crate::report;
-use crate::verify::{self, Options, Status};
+use crate::verify::{self, Status};
 use crate::witness::Refusal;
 
+const EXAMPLES: &str = "\
+Examples:
+  bcmc types app.jar --method demo/Pick.pick";
+
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// A class file, folder, jar, war, jmod, JDK home or YAML model
     input: PathBuf,
-    /// The method: pkg/Class.name, with the descriptor if it is overloaded
+    /// The method: pkg/Class.name, with the descriptor if it is overloaded [default: the only one]
     #[arg(long, value_name = "M")]
-    method: String,
+    method: Option<String>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// How much of the path to show, if the method is not safe
@@ -26,16 +31,16 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let mut world = environment.open(std::slice::from_ref(&arguments.input), false)?;
-    let selection = common::select(&world, &arguments.method)?[0];
-    let options = Options { budget: environment.budget, ..Options::default() };
+    let selection = common::select_one(&world, arguments.method.as_deref())?;
+    let options = environment.options();
     let report = verify::verify(&mut world, &options, Some(&[selection]));
     if report.status() != Status::Holds {
         // Only a safe method has a witness. Show what this one has instead.
-        return super::verify::print(&report, arguments.format, arguments.trace)
+        return super::verify::print(&report, arguments.format, arguments.trace, environment)
             .map(|()| report.status());
     }
     match verify::typing(&mut world, &options, selection) {
-        None => Err(common::without_code(&arguments.method)),
+        None => Err(common::without_code(arguments.method.as_deref())),
         Some(Ok(typing)) => common::print(arguments.format, |out| match arguments.format {
             Format::Text => report::write_typing(out, &typing),
             Format::Json => report::write_json(out, &typing),

@@ -7,10 +7,20 @@ use clap::{Args, ValueEnum};
 
 use super::Failure;
 use super::common::{self, Environment, Format, Trace};
-use crate::verify::{self, Options, Report, Status};
-use crate::{abstraction, report};
+use super::filter::Filter;
+use super::progress::watching;
+use crate::verify::{self, Baseline, Options, Report, Status};
+use crate::{abstraction, limits, report};
+
+const EXAMPLES: &str = "\
+Examples:
+  bcmc verify app.jar --class-path 'lib/*'
+  bcmc verify target/classes --policy jvm --format sarif > bcmc.sarif
+  bcmc verify app.jar --include 'com/acme/**' --baseline known.json
+  bcmc verify app.jar --method demo/Pick.pick --trace full";
 
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     /// Class files, folders, jars, wars, jmods, JDK homes or YAML models
     #[arg(required = true, value_name = "INPUT")]
@@ -19,10 +29,18 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, default_value_t)]
     policy: Policy,
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: Output,
     /// Verify this method alone: pkg/Class.name, with the descriptor if it is overloaded
     #[arg(long, value_name = "M")]
     method: Option<String>,
+    #[command(flatten)]
+    filter: Filter,
+    /// An earlier report in JSON; fail only on the findings that it does not have
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// The folder of the sources, such as src/main/java, for the paths in SARIF
+    #[arg(long, value_name = "FOLDER")]
+    source_root: Option<String>,
     /// Verify each input as if in a run of its own
     #[arg(long)]
     isolate: bool,
@@ -44,6 +62,19 @@ pub(super) struct Arguments {
     /// Print the time per phase, states per instruction and the costliest methods to stderr
     #[arg(long)]
     stats: bool,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Output {
+    /// The findings and a summary
+    #[default]
+    Text,
+    /// Every class
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// JUnit XML, with a test for each class
+    Junit,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -84,12 +115,13 @@ impl Arguments {
         Ok(Options {
             policy,
             reduce,
-            budget: environment.budget,
+
             isolate,
             allow_missing,
             check_witnesses,
             certificate: self.certificate.as_deref().map(super::certify::read).transpose()?,
             stats,
+            ..environment.options()
         })
     }
 }
@@ -97,13 +129,38 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let start = Instant::now();
     let options = arguments.options(environment)?;
+    let baseline = arguments
+        .baseline
+        .as_ref()
+        .map(|path| common::read(path, limits::REPORT_BYTES, "a baseline", Baseline::read))
+        .transpose()?;
     let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
     let selected =
         arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
+    let classes = arguments.filter.classes(&world, environment)?;
     let opened = Instant::now();
-    let report = verify::verify(&mut world, &options, selected.as_deref());
+    let mut report = watching(options.clone(), environment.quiet, |options| match &selected {
+        None => verify::verify_classes(&mut world, options, &classes),
+        Some(selected) => verify::verify(&mut world, options, Some(selected)),
+    });
+    if let Some(baseline) = baseline {
+        baseline.apply(&mut report);
+    }
     let verified = Instant::now();
-    print(&report, arguments.format, arguments.trace)?;
+    match arguments.format {
+        Output::Text => print(&report, Format::Text, arguments.trace, environment),
+        Output::Json => print(&report, Format::Json, arguments.trace, environment),
+        Output::Sarif | Output::Junit => {
+            environment.tell_unread(&report);
+            common::print(Format::Json, |out| match arguments.format {
+                Output::Sarif => report::write_json(
+                    out,
+                    &report::sarif(&report, arguments.source_root.as_deref()),
+                ),
+                _ => report::write_junit(out, &report, arguments.trace.into()),
+            })
+        }
+    }?;
     if arguments.stats {
         let walls = [
             ("list the inputs", opened - start),
@@ -118,10 +175,16 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     Ok(status)
 }
 
-pub(super) fn print(report: &Report, format: Format, trace: Trace) -> Result<(), Failure> {
-    common::tell_unread(report);
+pub(super) fn print(
+    report: &Report,
+    format: Format,
+    trace: Trace,
+    environment: &Environment,
+) -> Result<(), Failure> {
+    environment.tell_unread(report);
     common::print(format, |out| match format {
         Format::Text if report.classes.is_empty() => Ok(()),
+        Format::Text if environment.quiet => report::write_failures(out, report, trace.into()),
         Format::Text => report::write_text(out, report, trace.into()),
         Format::Json => report::write_json(out, report),
     })

@@ -1,7 +1,8 @@
 //! A picture in the language of Graphviz.
 
-use super::picture::{FAULT_FILL, LINE_COLOUR, MARK_COLOUR, Picture, Style, escaped};
+use super::picture::{FAULT_FILL, LINE_COLOUR, MARK_COLOUR, Picture, Style};
 use super::syntax::put;
+use crate::text::markup;
 
 fn pen(is_marked: bool) -> String {
     if is_marked {
@@ -13,7 +14,7 @@ fn pen(is_marked: bool) -> String {
 
 /// Graphviz gives a meaning to a backslash, even one that is written as an entity.
 fn label(text: &str) -> String {
-    escaped(&text.replace('\\', "\\\\"))
+    markup(&text.replace('\\', "\\\\"))
 }
 
 pub(super) fn write(picture: &Picture) -> String {

@@ -7,6 +7,7 @@
 mod dot;
 mod hoa;
 mod layout;
+mod page;
 mod picture;
 mod promela;
 mod smv;
@@ -28,6 +29,9 @@ use crate::rules::Body;
 use crate::text::{decode, grouped};
 use crate::types::Types;
 
+/// A page shows the exact structure up to this size, and beyond it erases dead locals.
+const FEW_STATES: usize = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     Promela,
@@ -36,13 +40,14 @@ pub(crate) enum Target {
     Json,
     Dot,
     Svg,
+    Html,
 }
 
 pub(crate) struct Request<'r> {
     pub(crate) target: Target,
     pub(crate) property: &'r Property<Atom>,
-    /// Whether a list of states leaves out the dead locals.
-    pub(crate) erase: bool,
+    /// Whether a list of states leaves out the dead locals, if the user has said.
+    pub(crate) erase: Option<bool>,
     /// What the file will be called, for the command that it begins with.
     pub(crate) file_name: Option<&'r str>,
 }
@@ -114,12 +119,21 @@ pub(crate) fn export(
         vec![Atom::Applicable, Atom::Ended(Ending::Returned), Atom::Ended(Ending::Threw)];
     atoms.retain(|atom| !property.atoms.contains(atom));
     atoms.splice(0..0, property.atoms.iter().cloned());
-    let explicit = checker.explicit(body, types, property, atoms, request.erase)?;
+    let mut list = |erase| checker.explicit(body, types, property, atoms.clone(), erase);
+    let explicit = match (request.erase, request.target) {
+        (Some(erase), _) => list(erase)?,
+        (None, Target::Html) => match list(false) {
+            Ok(exact) if exact.states.len() <= FEW_STATES => exact,
+            _ => list(true)?,
+        },
+        (None, target) => list(matches!(target, Target::Dot | Target::Svg))?,
+    };
     let picture = || picture::Picture::of(&explicit, &title, formula);
     let text = match request.target {
         Target::Hoa => hoa::write(&explicit, &title, formula),
         Target::Dot => dot::write(&picture()),
         Target::Svg => svg::write(&picture())?,
+        Target::Html => page::write(&explicit, &title, formula),
         _ => json(&explicit, &title, formula),
     };
     Ok(Export { text, lacks_classes: explicit.lacks_classes })

@@ -28,6 +28,8 @@ pub(super) enum Style {
 pub(super) struct Block {
     /// Printable, and aligned for a font of fixed width.
     pub(super) lines: Vec<(String, Style)>,
+    /// Those of the lines after the first.
+    pub(super) states: Vec<usize>,
     pub(super) is_marked: bool,
     /// Whether its last state is not applicable.
     pub(super) is_stuck: bool,
@@ -104,7 +106,7 @@ fn block(run: &[usize], states: &[ExplicitState], marked: &BTreeSet<usize>) -> B
     lines.extend(table::lines(&rows).into_iter().zip(run.iter().map(style)));
     let is_stuck = !states[run[run.len() - 1]].applicable;
     lines.extend(is_stuck.then(|| ("not applicable".into(), Style::Marked)));
-    Block { lines, is_marked: marked.contains(&run[0]), is_stuck }
+    Block { lines, states: run.into(), is_marked: marked.contains(&run[0]), is_stuck }
 }
 
 impl Picture {
@@ -137,17 +139,4 @@ impl Picture {
             arrows: arrows.into_iter().map(arrow).collect(),
         }
     }
-}
-
-/// Text for XML, which Graphviz's labels are too.
-pub(super) fn escaped(text: &str) -> String {
-    let mut out = String::new();
-    for c in text.chars() {
-        match c {
-            '&' | '<' | '>' | '"' | '\\' => out += &format!("&#{};", u32::from(c)),
-            '\u{fffe}' | '\u{ffff}' => out.push(char::REPLACEMENT_CHARACTER),
-            _ => out.push(c),
-        }
-    }
-    out
 }

@@ -1,9 +1,10 @@
-//! A picture as SVG.
+//! A picture as SVG. Its classes and data are for the [page](super::page) that embeds it.
 
 use super::Refusal;
 use super::layout::{Point, lay_out};
-use super::picture::{Block, FAULT_FILL, LINE_COLOUR, MARK_COLOUR, Picture, Style, escaped};
+use super::picture::{Block, FAULT_FILL, LINE_COLOUR, MARK_COLOUR, Picture, Style};
 use super::syntax::put;
+use crate::text::markup;
 
 /// Of a character in a monospace font of 12 pixels.
 const CHARACTER: Point = Point { x: 7.25, y: 16.0 };
@@ -44,7 +45,7 @@ pub(super) fn write(picture: &Picture) -> Result<String, Refusal> {
     let layout = lay_out(&sizes, &edges).ok_or(Refusal::Picture)?;
     let inner = picture.caption.iter().map(|line| width(line)).fold(layout.size.x, f64::max);
     let (x, y) = (inner + 2.0 * MARGIN, layout.size.y + CAPTION_HEIGHT + 2.0 * MARGIN);
-    let [title, verdict] = picture.caption.each_ref().map(|line| escaped(line));
+    let [title, verdict] = picture.caption.each_ref().map(|line| markup(line));
 
     let mut out = String::new();
     put!(
@@ -58,9 +59,17 @@ pub(super) fn write(picture: &Picture) -> Result<String, Refusal> {
             r#"<marker id="{id}" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0,0 8,4 0,8z" fill="{colour}"/></marker>"#
         );
     }
-    put!(out, r#"<rect width="100%" height="100%" fill="white"/>"#);
-    put!(out, r#"<text x="{MARGIN}" y="{}" font-weight="bold">{title}</text>"#, MARGIN + 4.0);
-    put!(out, r#"<text x="{MARGIN}" y="{}">{verdict}</text>"#, MARGIN + 4.0 + CHARACTER.y);
+    put!(out, r#"<rect class="paper" width="100%" height="100%" fill="white"/>"#);
+    put!(
+        out,
+        r#"<text class="caption" x="{MARGIN}" y="{}" font-weight="bold">{title}</text>"#,
+        MARGIN + 4.0
+    );
+    put!(
+        out,
+        r#"<text class="caption" x="{MARGIN}" y="{}">{verdict}</text>"#,
+        MARGIN + 4.0 + CHARACTER.y
+    );
     put!(
         out,
         r#"<g transform="translate({:.0} {})">"#,
@@ -85,30 +94,36 @@ pub(super) fn write(picture: &Picture) -> Result<String, Refusal> {
         let dashes = if arrow.is_thrown { r#" stroke-dasharray="5 4""# } else { "" };
         put!(
             out,
-            r#"<path d="{path}" fill="none" {}{dashes} marker-end="url(#{head})"/>"#,
+            r#"<path class="edge {head}" d="{path}" fill="none" {}{dashes} marker-end="url(#{head})"/>"#,
             pen(arrow.is_marked)
         );
     }
     for ((block, Point { x, y }), size) in picture.blocks.iter().zip(layout.corners).zip(sizes) {
+        let marked = if block.is_marked { " marked" } else { "" };
+        let stuck = if block.is_stuck { " stuck" } else { "" };
         let fill = if block.is_stuck { FAULT_FILL } else { "#fafafa" };
         put!(
             out,
-            r#"<rect x="{x:.0}" y="{y:.0}" width="{:.0}" height="{:.0}" rx="5" fill="{fill}" {}/>"#,
+            r#"<rect class="box{marked}{stuck}" x="{x:.0}" y="{y:.0}" width="{:.0}" height="{:.0}" rx="5" fill="{fill}" {}/>"#,
             size.x,
             size.y,
             pen(block.is_marked)
         );
         for (row, (line, style)) in (1..).zip(&block.lines) {
             let look = match style {
-                Style::Locals => format!(r#" fill="{LINE_COLOUR}" font-style="italic""#),
+                Style::Locals => {
+                    format!(r#" class="locals" fill="{LINE_COLOUR}" font-style="italic""#)
+                }
                 Style::Plain => String::new(),
-                Style::Marked => format!(r#" fill="{MARK_COLOUR}""#),
+                Style::Marked => format!(r#" class="marked" fill="{MARK_COLOUR}""#),
             };
+            let state = (row as usize).checked_sub(2).and_then(|line| block.states.get(line));
+            let state = state.map(|id| format!(r#" data-state="{id}""#)).unwrap_or_default();
             let (x, y) = (x + PADDING, y + f64::from(row) * CHARACTER.y + 1.0);
             put!(
                 out,
-                r#"<text x="{x:.0}" y="{y:.0}" xml:space="preserve"{look}>{}</text>"#,
-                escaped(line)
+                r#"<text x="{x:.0}" y="{y:.0}" xml:space="preserve"{look}{state}>{}</text>"#,
+                markup(line)
             );
         }
     }

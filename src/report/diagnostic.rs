@@ -11,7 +11,7 @@ use crate::table;
 use crate::text::printable;
 use crate::verify::{ClassReport, Finding, FrameText, Severity};
 
-const BOLD: Style = Style::new().bold();
+pub(super) const BOLD: Style = Style::new().bold();
 pub(super) const MARGIN: Style = AnsiColor::Blue.on_default().bold();
 
 pub(super) fn write_heading(
@@ -83,6 +83,13 @@ pub(super) fn write(
         }
     }
 
+    remarks(finding).iter().try_for_each(|remark| write_remark(out, remark))?;
+    writeln!(out)
+}
+
+/// What there is to say beside the message and the trace.
+pub(super) fn remarks(finding: &Finding) -> Vec<String> {
+    let origin = finding.origin.as_ref().map(|origin| &*origin.message);
     let remarks = [
         origin.filter(|_| !finding.trace.iter().any(|step| step.origin)).map(String::from),
         finding.states.zip(finding.offset).and_then(
@@ -99,8 +106,7 @@ pub(super) fn write(
         finding.hotspot.as_ref().map(|line| format!("HotSpot: {line}")),
         finding.help.as_ref().map(|help| format!("help: {help}")),
     ];
-    remarks.iter().flatten().try_for_each(|remark| write_remark(out, remark))?;
-    writeln!(out)
+    remarks.into_iter().flatten().collect()
 }
 
 /// The file that a class is in, as a path that a user can follow.

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::diagnostic::{write_heading, write_lines, write_remark};
 use crate::rule_id::RuleId;
 use crate::text::{count, printable};
-use crate::verify::{Report, Severity};
+use crate::verify::{ClassReport, Finding, Severity};
 
 const NAMES_SHOWN: usize = 3;
 
@@ -25,9 +25,12 @@ fn some_of(names: &BTreeSet<&str>) -> String {
     }
 }
 
-pub(super) fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+pub(super) fn write<'r>(
+    out: &mut impl Write,
+    findings: impl Iterator<Item = (&'r ClassReport, &'r Finding)>,
+) -> io::Result<()> {
     let (mut packages, mut severity) = (BTreeMap::<&str, Package>::new(), Severity::Note);
-    for (class, finding) in report.findings() {
+    for (class, finding) in findings {
         let Some(missing) = &finding.missing_class else { continue };
         let (package, name) = missing.rsplit_once('/').unwrap_or(("(no package)", missing));
         let package = packages.entry(package).or_default();

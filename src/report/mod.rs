@@ -1,27 +1,40 @@
-//! Results as text and as JSON.
+//! Results as text, JSON, SARIF and JUnit XML.
 //!
 //! Text carries colour as escape codes, which the stream that it is written to may strip. Whatever
 //! comes from a class file passes through [`printable`](crate::text::printable) first.
 
+#[cfg(feature = "cli")]
+mod articles;
 mod diagnostic;
+mod junit;
 mod missing;
+#[cfg(feature = "cli")]
 mod property;
+#[cfg(feature = "cli")]
 mod repairs;
+#[cfg(feature = "cli")]
+mod sarif;
 mod stats;
 mod trace;
 mod typing;
 
 use std::io::{self, Write};
 
-pub(crate) use property::{write_methods, write_structure};
-pub(crate) use repairs::write_repairs;
+pub(crate) use junit::write_junit;
 pub(crate) use stats::write_stats;
 pub(crate) use trace::Detail;
 pub(crate) use typing::write_typing;
+#[cfg(feature = "cli")]
+pub(crate) use {
+    articles::{write_articles, write_rules},
+    property::{write_methods, write_structure},
+    repairs::write_repairs,
+    sarif::sarif,
+};
 
 use crate::rule_id::RuleId;
 use crate::text::{count, grouped};
-use crate::verify::Report;
+use crate::verify::{Report, Severity};
 
 pub(crate) fn write_json(out: &mut impl Write, value: &impl serde::Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *out, value)?;
@@ -30,12 +43,31 @@ pub(crate) fn write_json(out: &mut impl Write, value: &impl serde::Serialize) ->
 
 /// Every finding, the missing classes together, and one line of totals.
 pub(crate) fn write_text(out: &mut impl Write, report: &Report, detail: Detail) -> io::Result<()> {
-    write_findings(out, report, detail)?;
+    write_findings(out, report, detail, Severity::Note)?;
     writeln!(out, "{}", totals(report))
 }
 
-fn write_findings(out: &mut impl Write, report: &Report, detail: Detail) -> io::Result<()> {
-    for (class, finding) in report.findings() {
+/// Only the findings that make the run fail.
+pub(crate) fn write_failures(
+    out: &mut impl Write,
+    report: &Report,
+    detail: Detail,
+) -> io::Result<()> {
+    write_findings(out, report, detail, Severity::Undecided)
+}
+
+pub(crate) fn without_colour(text: &[u8]) -> String {
+    anstream::adapter::strip_str(&String::from_utf8_lossy(text)).to_string()
+}
+
+fn write_findings(
+    out: &mut impl Write,
+    report: &Report,
+    detail: Detail,
+    least: Severity,
+) -> io::Result<()> {
+    let shown = || report.new_findings().filter(|(_, finding)| finding.severity >= least);
+    for (class, finding) in shown() {
         // A fall-back changes nothing for the user, and the totals count it.
         if finding.rule != RuleId::MissingClass
             && (finding.rule != RuleId::JvmTyping || detail == Detail::Full)
@@ -43,7 +75,7 @@ fn write_findings(out: &mut impl Write, report: &Report, detail: Detail) -> io::
             diagnostic::write(out, class, finding, detail)?;
         }
     }
-    missing::write(out, report)
+    missing::write(out, shown())
 }
 
 fn totals(report: &Report) -> String {
@@ -81,6 +113,10 @@ fn totals(report: &Report) -> String {
         } else {
             String::new()
         },
+        summary
+            .known
+            .map(|known| format!("{} in the baseline", count(known, "finding")))
+            .unwrap_or_default(),
         if report.errors.is_empty() {
             String::new()
         } else {

@@ -8,7 +8,7 @@ use super::{Detail, write_findings};
 use crate::repair::{Change, Repaired, Repairs};
 use crate::rule_id::RuleId;
 use crate::text::{count, grouped, printable};
-use crate::verify::Jvm;
+use crate::verify::{ClassReport, Jvm, Severity};
 
 const DONE: Style = AnsiColor::Green.on_default().bold();
 
@@ -25,8 +25,8 @@ pub(crate) fn write_repairs(
             writeln!(out, "    {}: {}", printable(&change.method), rewriting(change))?;
         }
     }
-    write_findings(out, report, detail)?;
-    let is_left = |class: &&crate::verify::ClassReport| {
+    write_findings(out, report, detail, Severity::Note)?;
+    let is_left = |class: &&ClassReport| {
         class.jvm == Jvm::Refuses
             || class.findings.iter().any(|finding| finding.rule == RuleId::NotRepaired)
     };

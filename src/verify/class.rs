@@ -29,6 +29,16 @@ pub(super) struct Job {
     pub(super) task: Task,
 }
 
+/// Where the job for a whole class is among `jobs`, which are in the order of their entries.
+pub(super) fn position_of(entry: EntryId, jobs: &[Job]) -> Option<usize> {
+    // Unless some are left out, it is at the number of its entry.
+    let direct = Some(entry.index())
+        .filter(|&position| jobs.get(position).is_some_and(|job| job.entry == entry));
+    direct
+        .or_else(|| jobs.binary_search_by_key(&entry, |job| job.entry).ok())
+        .filter(|&position| jobs[position].task == Task::Class)
+}
+
 pub(super) struct Outcome {
     pub(super) report: ClassReport,
     /// Those that a JVM links first, less the platform's.
@@ -128,7 +138,10 @@ fn verify_class(world: &World, job: &Job, file: &ClassFile, tools: &mut Tools) -
         false => SmallVec::new(),
     };
     tools.stats.end(Phase::Supertypes);
-    let answers = verify_methods(class, job.task, tools, answers);
+    let mut answers = verify_methods(class, job.task, tools, answers);
+    for finding in &mut answers.findings {
+        finding.source_file = file.source_file.map(|name| decode(name).into());
+    }
     Some(Outcome { report: answers.of(world, job, decode(file.name).into()), supertypes })
 }
 

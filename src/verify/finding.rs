@@ -80,6 +80,9 @@ pub(crate) struct Finding {
     pub(crate) hotspot: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) help: Option<String>,
+    /// Whether the baseline has it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) known: bool,
 }
 
 impl Finding {
@@ -105,6 +108,7 @@ impl Finding {
             missing_class: None,
             hotspot: None,
             help: None,
+            known: false,
         }
     }
 

@@ -2,13 +2,13 @@
 
 use ahash::AHashMap;
 
-use super::class::{Job, Outcome, Task};
+use super::class::{Job, Outcome, Task, position_of};
 use super::options::Answer;
 use super::{Finding, Jvm, Options, schedule};
 use crate::classpath::World;
 use crate::rule_id::RuleId;
 
-/// `outcomes` are those of all the inputs' classes, in the order of their entries.
+/// `outcomes` are those of `jobs`, which are for whole classes in the order of their entries.
 pub(super) fn pass_on(
     world: &World,
     options: &Options,
@@ -24,13 +24,12 @@ pub(super) fn pass_on(
             let scope = jobs.get(position).unwrap_or_else(|| &linked[position - inputs]).scope;
             for &entry in outcome.iter().flat_map(|outcome| &outcome.supertypes) {
                 let job = Job { entry, scope, task: Task::Link };
-                let above =
-                    Some(entry.index()).filter(|&index| index < inputs).unwrap_or_else(|| {
-                        *positions.entry(job).or_insert_with(|| {
-                            linked.push(job);
-                            inputs + linked.len() - 1
-                        })
-                    });
+                let above = position_of(entry, jobs).unwrap_or_else(|| {
+                    *positions.entry(job).or_insert_with(|| {
+                        linked.push(job);
+                        inputs + linked.len() - 1
+                    })
+                });
                 edges.push((above, position));
             }
         }

@@ -119,8 +119,8 @@ fn placed(
 ) -> Finding {
     let offset = finding.offset.or(offset);
     let line = offset.and_then(|offset| code.lines(&file.pool).at(offset));
-    let source_file = file.source_file.map(|name| decode(name).into_owned());
-    Finding { method: Some(method.title()), offset, line, source_file, ..finding }
+
+    Finding { method: Some(method.title()), offset, line, ..finding }
 }
 
 impl<'m, 'w> Methods<'m, 'w> {

@@ -4,6 +4,7 @@
 //! methods goes through the model checker and through HotSpot's verifier. When all are done, what
 //! a JVM says of a supertype is passed on to the classes below it.
 
+mod baseline;
 mod certified;
 mod class;
 mod class_level;
@@ -14,6 +15,7 @@ mod listing;
 mod method;
 mod options;
 mod outcome;
+mod progress;
 mod schedule;
 mod select;
 mod stats;
@@ -24,6 +26,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use baseline::Baseline;
 pub(crate) use certified::certify;
 pub(crate) use explain::REPAIR;
 pub(crate) use finding::{Finding, FrameText, Severity};
@@ -32,11 +35,12 @@ pub(crate) use options::Options;
 pub use options::Policy;
 pub(crate) use outcome::{ClassReport, Report, Status};
 pub use outcome::{Jvm, Verdict};
-pub(crate) use select::{Selection, select};
+pub(crate) use progress::Progress;
+pub(crate) use select::{Selection, select, select_only};
 pub(crate) use stats::{Phase, Stats};
 pub(crate) use visit::{Bench, with_classes, with_method, with_methods};
 
-use crate::classpath::{InputError, World};
+use crate::classpath::{EntryId, InputError, World};
 use class::{Job, Task};
 
 /// Runs `job` until the names that it looked up are those that the classes' bytes give.
@@ -51,17 +55,29 @@ pub(crate) fn verify(
     options: &Options,
     selected: Option<&[Selection]>,
 ) -> Report {
-    let job = |entry, task| Job { entry, scope: world.scope(entry), task };
-    let jobs: Vec<Job> = match selected {
-        None => world.input_classes().into_iter().map(|entry| job(entry, Task::Class)).collect(),
-        Some(selected) => selected
-            .iter()
-            .map(|selection| job(selection.entry, Task::Method(selection.method)))
-            .collect(),
-    };
+    match selected {
+        None => verify_classes(world, options, &world.input_classes()),
+        Some(selected) => {
+            run(world, options, selected.iter().map(|one| (one.entry, Task::Method(one.method))))
+        }
+    }
+}
+
+/// Verifies some classes of the inputs, which are in order.
+pub(crate) fn verify_classes(world: &mut World, options: &Options, entries: &[EntryId]) -> Report {
+    run(world, options, entries.iter().map(|&entry| (entry, Task::Class)))
+}
+
+fn run(
+    world: &mut World,
+    options: &Options,
+    tasks: impl Iterator<Item = (EntryId, Task)>,
+) -> Report {
+    let jobs: Vec<_> =
+        tasks.map(|(entry, task)| Job { entry, scope: world.scope(entry), task }).collect();
     let (classes, stats) = with_true_names(world, |world| {
         let (mut outcomes, stats) = schedule::run(world, options, &jobs);
-        if selected.is_none() {
+        if jobs.first().is_some_and(|job| job.task == Task::Class) {
             linking::pass_on(world, options, &jobs, &mut outcomes);
         }
         (outcomes.into_iter().flatten().map(|outcome| outcome.report).collect::<Vec<_>>(), stats)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Severity;
+use super::{Progress, Severity};
 use crate::abstraction::Reduce;
 use crate::certificate::Certificate;
 use crate::limits;
@@ -33,6 +33,7 @@ pub(crate) struct Options {
     pub(crate) certificate: Option<Arc<Certificate>>,
     /// Whether to time the phases and rank the methods.
     pub(crate) stats: bool,
+    pub(crate) progress: Option<Arc<Progress>>,
 }
 
 impl Default for Options {
@@ -46,6 +47,7 @@ impl Default for Options {
             check_witnesses: false,
             certificate: None,
             stats: false,
+            progress: None,
         }
     }
 }

@@ -67,6 +67,9 @@ pub(crate) struct Summary {
     /// The methods that are safe by a JVM's own typing, where the search could not show it.
     pub(crate) fallbacks: u64,
     pub(crate) witnesses_checked: u64,
+    /// The findings that the baseline has, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) known: Option<usize>,
 }
 
 /// The outcome of a run. Of several, the greatest counts.
@@ -92,6 +95,8 @@ pub(crate) struct Report {
 }
 
 impl Report {
+    pub(super) const VERSION: u32 = 1;
+
     pub(super) fn new(
         classes: Vec<ClassReport>,
         errors: Vec<InputError>,
@@ -117,7 +122,7 @@ impl Report {
             summary.jvm_refuses += usize::from(class.jvm == Jvm::Refuses);
             summary.jvm_unknown += usize::from(class.jvm == Jvm::Unknown);
         }
-        Self { version: 1, classes, errors, warnings, summary, stats }
+        Self { version: Self::VERSION, classes, errors, warnings, summary, stats }
     }
 
     pub(crate) fn findings(&self) -> impl Iterator<Item = (&ClassReport, &Finding)> {
@@ -126,8 +131,13 @@ impl Report {
             .flat_map(|class| class.findings.iter().map(move |finding| (class, finding)))
     }
 
+    /// Those that no baseline has.
+    pub(crate) fn new_findings(&self) -> impl Iterator<Item = (&ClassReport, &Finding)> {
+        self.findings().filter(|(_, finding)| !finding.known)
+    }
+
     pub(crate) fn status(&self) -> Status {
-        match self.findings().map(|(_, finding)| finding.severity).max() {
+        match self.new_findings().map(|(_, finding)| finding.severity).max() {
             _ if !self.errors.is_empty() => Status::Unreadable,
             Some(Severity::Error) => Status::Refused,
             Some(Severity::Undecided) => Status::Undecided,

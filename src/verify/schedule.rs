@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use super::class::{Job, Outcome, Task, Worker};
+use super::class::{Job, Outcome, Worker, position_of};
 use super::{Options, Stats};
 use crate::classpath::{EntryId, World};
 
@@ -23,21 +23,21 @@ pub(super) fn run(world: &World, options: &Options, jobs: &[Job]) -> (Vec<Option
     let claimed: Vec<_> = jobs.iter().map(|_| AtomicBool::new(false)).collect();
     let outcomes: Vec<_> = jobs.iter().map(|_| OnceLock::new()).collect();
     let claim = |position: usize| !claimed[position].swap(true, Ordering::Relaxed);
-    // Where all classes are verified, the position of each job is its entry.
-    let claim_early = |entry: EntryId| {
-        jobs.get(entry.index()).is_some_and(|job| job.entry == entry && job.task == Task::Class)
-            && claim(entry.index())
+    let claim_early = |entry: EntryId| position_of(entry, jobs).is_some_and(claim);
+    let progress = options.progress.as_deref().inspect(|progress| progress.expect(jobs.len()));
+    let finish = |position: usize, outcome| {
+        outcomes[position].get_or_init(|| outcome);
+        progress.inspect(|progress| progress.advance());
     };
     let work = || {
         let mut worker = Worker::new(world, options);
         for position in std::iter::from_fn(take_batch).flatten() {
             if claim(position) {
-                outcomes[position].get_or_init(|| worker.verify(&jobs[position]));
+                finish(position, worker.verify(&jobs[position]));
             }
             while let Some(class) = worker.next_early(claim_early) {
-                let position = class.entry.index();
-                outcomes[position]
-                    .get_or_init(|| worker.verify_parsed(&jobs[position], class.file()));
+                let position = position_of(class.entry, jobs).expect("it has been claimed");
+                finish(position, worker.verify_parsed(&jobs[position], class.file()));
             }
         }
         worker.into_stats()

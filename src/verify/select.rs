@@ -42,6 +42,7 @@ struct Candidate {
     class: String,
     /// `None` where the class is malformed, so that any method of it selects its finding.
     title: Option<(String, String)>,
+    has_code: bool,
 }
 
 impl Candidate {
@@ -62,21 +63,23 @@ fn candidates(
     for entry in entries {
         let Some(bytes) = world.read(entry, &mut unpacker) else { continue };
         let name = classfile::peek_name(bytes).unwrap_or(world.listed_name(entry));
-        let mut add = |method, title| {
+        let mut add = |method, title, has_code| {
             found.push(Candidate {
                 selection: Selection { entry, method },
                 class: decode(name).into(),
                 title,
+                has_code,
             })
         };
         match pattern.fits_class(name).then(|| ClassFile::parse(bytes)) {
             None => {}
-            Some(Err(_)) => add(0, None),
+            Some(Err(_)) => add(0, None, true),
             Some(Ok(file)) => {
                 (file.methods.iter().enumerate()).for_each(|(position, method)| {
                     add(
                         position,
                         Some((decode(method.name).into(), decode(method.descriptor).into())),
+                        method.code.is_some(),
                     )
                 });
             }
@@ -139,6 +142,19 @@ pub(crate) fn select(world: &World, text: &str) -> Result<Vec<Selection>, String
         _ => Err(listing(
             &format!("`{text}` fits several methods; name one of"),
             chosen.into_iter().map(Candidate::full_name),
+        )),
+    }
+}
+
+/// The one method of the inputs that has code. The error lists the candidates.
+pub(crate) fn select_only(world: &World) -> Result<Selection, String> {
+    let all = candidates(world, &Pattern::parse(""), world.input_classes().into_iter());
+    match &Vec::from_iter(all.iter().filter(|candidate| candidate.has_code))[..] {
+        [] => Err("the input has no method with code".into()),
+        [only] => Ok(only.selection),
+        several => Err(listing(
+            "name one of the input's methods with --method",
+            several.iter().map(|candidate| candidate.full_name()),
         )),
     }
 }

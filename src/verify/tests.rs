@@ -327,11 +327,3 @@ fn the_checker_refuses_damaged_witnesses() {
     })
     .unwrap();
 }
-
-#[test]
-fn the_manual_lists_every_rule() {
-    let manual = include_str!("../../docs/rules.md");
-    for rule in RuleId::ALL {
-        assert!(manual.contains(&format!("| `{rule}` |")), "{rule}");
-    }
-}

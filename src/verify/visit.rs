@@ -59,9 +59,12 @@ pub(crate) fn with_classes<T: Send>(
     const FEWEST_CLASSES_PER_WORKER: usize = 32;
     let Some(&entry) = entries.first() else { return Vec::new() };
     with_true_names(world, |world| {
+        let progress =
+            options.progress.as_deref().inspect(|progress| progress.expect(entries.len()));
         let start =
             || (Bench { world, entry, tools: Tools::new(world, options) }, Unpacker::default());
         let visit = |(bench, unpacker): &mut (Bench, Unpacker), &entry: &EntryId| {
+            progress.inspect(|progress| progress.advance());
             let file = ClassFile::parse(world.read(entry, unpacker)?).ok()?;
             bench.entry = entry;
             Some((entry, job(bench, &file)))

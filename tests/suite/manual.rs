@@ -2,49 +2,83 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{self, ROOT, Sandbox, bcmc, finish};
+use crate::support::{self, ROOT, Sandbox, bcmc, finish, words};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let manual = std::fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
     let paths =
         manual.map(|entry| entry.unwrap().path()).chain([Path::new(ROOT).join("README.md")]);
-    paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
+    paths
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
-/// The contents of the fenced blocks in `language`, on all pages.
-fn blocks(language: &str) -> Vec<String> {
+/// The contents of the fenced blocks in `language`, on the pages with the `wanted` names.
+fn blocks(language: &str, wanted: impl Fn(&str) -> bool) -> Vec<String> {
     let of_page = |(_, text): (_, String)| -> Vec<_> {
         let fenced = text.split("```").skip(1).step_by(2);
         fenced.filter_map(|block| Some(block.strip_prefix(language)?[1..].into())).collect()
     };
-    let blocks: Vec<String> = pages().into_iter().flat_map(of_page).collect();
+    let blocks: Vec<String> = pages()
+        .into_iter()
+        .filter(|(path, _)| wanted(path.file_name().unwrap().to_str().unwrap()))
+        .flat_map(of_page)
+        .collect();
     assert!(!blocks.is_empty());
     blocks
 }
 
 #[test]
 fn the_readme_s_command_accepts_incompatible_stacks() {
-    let commands = blocks("sh").concat();
+    let commands = blocks("sh", |page| page == "README.md").concat();
     let line = commands.lines().find_map(|line| line.strip_suffix("# run it")).unwrap();
     let run = bcmc(line.strip_prefix("cargo run --release -- ").unwrap().trim_end());
     assert!(run.status == 0 && run.out.contains("stacks of height 1 and 2"), "{run:?}");
 }
 
+#[cfg(unix)]
+#[test]
+fn the_commands_of_the_first_pages_succeed_in_a_shell() {
+    let (sandbox, root) = (Sandbox::new(), Path::new(ROOT));
+    std::os::unix::fs::symlink(root.join("models"), sandbox.path("models")).unwrap();
+    let pick = sandbox.class(&format!(
+        "{{name: demo/Pick, methods: [{}]}}",
+        support::method("pick()V", "return")
+    ));
+    sandbox.write("app.jar", support::zip::deflated(&[("demo/Pick.class", pick)]));
+    sandbox.write("lib/v1.jar", std::fs::read(root.join("tests/stored/v1.jar")).unwrap());
+    let script = blocks("sh", |page| ["README.md", "getting-started.md"].contains(&page)).concat();
+    // The lines for Cargo are those of the test above, and of the scripts in `.ci`.
+    let lines: Vec<_> = script.lines().filter(|line| !line.starts_with("cargo ")).collect();
+    assert!(lines.len() > 15);
+    for line in lines {
+        let line = line.replacen("bcmc", "\"$0\"", 1);
+        let mut shell = std::process::Command::new("sh");
+        let run = finish(shell.current_dir(sandbox.path("")).env_remove("JAVA_HOME").args([
+            "-c",
+            &line,
+            env!("CARGO_BIN_EXE_bcmc"),
+        ]));
+        assert_eq!((run.status, &*run.err), (0, ""), "{line}");
+    }
+}
+
 #[test]
 fn each_transcript_is_what_the_command_prints() {
-    for block in blocks("console") {
+    for block in blocks("console", |_| true) {
         let (command, output) = block.split_once('\n').unwrap();
-        // A formula is in single quotes, and comes last.
-        let mut parts = command.strip_prefix("$ bcmc ").unwrap().split('\'');
-        let words = parts.next().unwrap().split_whitespace().chain(parts.next());
-        let run = finish(support::command(Path::new(ROOT)).args(words));
+        let run = finish(
+            support::command(Path::new(ROOT)).args(words(command.strip_prefix("$ bcmc ").unwrap())),
+        );
         assert_eq!(run.out, output, "{command}");
     }
 }
 
 #[test]
 fn each_model_passes() {
-    for model in blocks("yaml") {
+    // The models of the rules are meant to fail, and have a test of their own.
+    for model in blocks("yaml", |page| page != "rules.md") {
         let sandbox = Sandbox::new();
         sandbox.write("m.yaml", &model);
         let is_plain = model.contains("\nstates:");

@@ -10,6 +10,7 @@ mod frames;
 
 use std::fmt::Write;
 
+use crate::explain::rules_for;
 use crate::support::raw::Raw;
 use crate::support::{Sandbox, findings, java, text};
 
@@ -102,6 +103,15 @@ impl Cases {
                 .unwrap();
             }
             for finding in findings(&class) {
+                let (rule, hotspot) = (text(&finding["rule"]), text(&finding["hotspot"]));
+                // A refused dependency has the message of the class that is needed.
+                if !hotspot.is_empty()
+                    && rule != "refused-dependency"
+                    && !rules_for(hotspot).contains(&rule.into())
+                {
+                    writeln!(faults, "{}: explain does not offer {rule} for {hotspot}", case.name)
+                        .unwrap();
+                }
                 writeln!(
                     messages,
                     "{}\n    {}\n    {}",

@@ -1,3 +1,4 @@
+pub(crate) mod browser;
 pub(crate) mod generator;
 pub(crate) mod java;
 pub(crate) mod raw;
@@ -65,6 +66,18 @@ pub(crate) fn finish(command: &mut Command) -> Run {
 /// Runs `bcmc` in the root of the project. Spaces separate the arguments.
 pub(crate) fn bcmc(arguments: &str) -> Run {
     finish(command(Path::new(ROOT)).args(arguments.split(' ')))
+}
+
+/// The words of a line as a shell splits it, where only single quotes are used.
+pub(crate) fn words(line: &str) -> Vec<&str> {
+    let parts = line.split('\'').enumerate();
+    parts
+        .flat_map(
+            |(number, part)| {
+                if number % 2 == 0 { part.split_whitespace().collect() } else { vec![part] }
+            },
+        )
+        .collect()
 }
 
 /// A scratch folder to run in.

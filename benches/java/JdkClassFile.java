@@ -1,0 +1,38 @@
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.classfile.ClassFile;
+import java.lang.classfile.ClassHierarchyResolver;
+import java.lang.constant.ClassDesc;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Runs the JDK's ClassFile.verify on every class of the jars that it is given, on all cores. */
+public class JdkClassFile {
+    private static InputStream open(HotSpot classes, ClassDesc type) {
+        String descriptor = type.descriptorString();
+        Path file = classes.files.get(descriptor.substring(1, descriptor.length() - 1).replace('/', '.'));
+        try {
+            return file == null ? null : Files.newInputStream(file);
+        } catch (IOException unreadable) {
+            return null;
+        }
+    }
+
+    private static boolean passes(ClassFile verifier, HotSpot classes, String name) {
+        try {
+            return verifier.verify(classes.read(name)).isEmpty();
+        } catch (ClassNotFoundException | RuntimeException refusal) {
+            return false;
+        }
+    }
+
+    public static void main(String[] inputs) throws IOException {
+        HotSpot classes = new HotSpot(inputs);
+        ClassHierarchyResolver resolver = ClassHierarchyResolver.defaultResolver()
+                .orElse(ClassHierarchyResolver.ofResourceParsing(type -> open(classes, type)))
+                .cached(ConcurrentHashMap::new);
+        ClassFile verifier = ClassFile.of(ClassFile.ClassHierarchyResolverOption.of(resolver));
+        System.out.println(classes.files.keySet().parallelStream().filter(name -> passes(verifier, classes, name)).count());
+    }
+}

@@ -1,0 +1,64 @@
+//! `bcmc explain`
+
+use std::io::{self, Read};
+
+use clap::Args;
+
+use super::Failure;
+use super::common::{self, Format};
+use crate::verify::Status;
+use crate::{handbook, report, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  bcmc explain operand-type
+  bcmc explain 'Expecting a stackmap frame at branch target 21'
+  java -jar app.jar 2>&1 | bcmc explain -";
+
+/// Of a longer log, the rest is not read.
+const MOST_BYTES: u64 = 16 << 20;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The name of a rule, a message of HotSpot's, or - to read one from standard input [default:
+    /// list the rules]
+    #[arg(value_name = "RULE|MESSAGE")]
+    words: Vec<String>,
+}
+
+pub(super) fn run(Arguments { words }: &Arguments) -> Result<Status, Failure> {
+    if words.is_empty() {
+        return common::print(Format::Text, report::write_rules).map(|()| Status::Holds);
+    }
+    let mut query = words.join(" ");
+    if query == "-" {
+        let mut bytes = Vec::new();
+        io::stdin()
+            .take(MOST_BYTES)
+            .read_to_end(&mut bytes)
+            .map_err(|cause| Failure::of(format_args!("standard input cannot be read: {cause}")))?;
+        query = crate::text_file::decode(&bytes)
+            .unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into());
+    }
+    // A finding's heading, such as `error[operand-type]: ...`, names its rule too.
+    let cited = query
+        .split_once("]:")
+        .and_then(|(head, _)| head.rsplit_once('['))
+        .and_then(|(_, rule)| handbook::article(rule));
+    let found = match handbook::article(query.trim()).or(cited) {
+        Some(article) => vec![article],
+        None => handbook::articles_for_message(&query),
+    };
+    if found.is_empty() {
+        let rules = handbook::articles().iter().map(|article| article.rule);
+        return Err(Failure::of(match query.split_whitespace().collect::<Vec<_>>()[..] {
+            [word] if word.len() < 80 => format!(
+                "there is no rule `{word}`{} (`bcmc explain` lists them)",
+                text::suggestion(word, rules)
+            ),
+            _ => "no rule has that message; run `bcmc verify --policy jvm` on the class".into(),
+        }));
+    }
+    common::print(Format::Text, |out| report::write_articles(out, &found)).map(|()| Status::Holds)
+}

@@ -1,0 +1,45 @@
+//! The progress bar.
+
+use std::io::{self, IsTerminal};
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::verify::{Options, Progress};
+
+/// A shorter run shows no bar.
+const DELAY: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+
+/// Runs `job` with `options`, and meanwhile shows how far it is, if someone may be watching.
+pub(super) fn watching<T>(mut options: Options, quiet: bool, job: impl FnOnce(&Options) -> T) -> T {
+    if quiet || !io::stderr().is_terminal() {
+        return job(&options);
+    }
+    let progress = options.progress.insert(Arc::new(Progress::default())).clone();
+    let (finished, finish) = mpsc::channel::<()>();
+    let show = move || {
+        let is_running_after = |wait| finish.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+        if !is_running_after(DELAY) {
+            return;
+        }
+        let style = ProgressStyle::with_template("[{wide_bar}] {human_pos} of {human_len} classes");
+        let bar = ProgressBar::no_length()
+            .with_style(style.expect("the template is right").progress_chars("=> "));
+        while is_running_after(TICK) {
+            let (done, total) = progress.read();
+            bar.update(|state| {
+                state.set_len(total as u64);
+                state.set_pos(done as u64);
+            });
+        }
+        bar.finish_and_clear();
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(show);
+        let _running = finished;
+        job(&options)
+    })
+}
