@@ -1,7 +1,7 @@
 //! Certificates: witnesses that travel beside their classes. `docs/certificates.md` has the format.
 //!
-//! A certificate is only ever a claim. Reading one gives a [`Witness`](crate::witness::Witness) like
-//! any other, and the [checker](crate::witness::check) decides.
+//! A certificate is only ever a claim. Reading one gives a [`Witness`] like
+//! any other, and the [checker](crate::witness::check()) decides.
 
 mod document;
 mod spelling;

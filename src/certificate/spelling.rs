@@ -86,7 +86,7 @@ fn of_word(word: &str, types: &mut Types) -> Option<Type> {
     Some(types.with_dimensions(element, dimensions))
 }
 
-/// The inverse of [`write`], for a frame at `offset`.
+/// The inverse of [`write()`], for a frame at `offset`.
 pub(super) fn read(
     row: &str,
     offset: Offset,

@@ -4,7 +4,7 @@
 //! that take one type each. The JVM has others. `arraylength` takes an `int[]` and a `float[]` but
 //! not their supremum; so do `pop` with an int and a reference, and `ret` with two return addresses.
 //! And stacks of two heights have no supremum at all. So a witness holds the supremum wherever that
-//! is well typed, and a small set of frames elsewhere. The [checker](check) decides, and trusts
+//! is well typed, and a small set of frames elsewhere. The [checker](check()) decides, and trusts
 //! nothing that the search did.
 
 mod build;
