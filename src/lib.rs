@@ -66,6 +66,10 @@ mod export;
 #[cfg(feature = "cli")]
 mod repair;
 
+#[cfg(feature = "cli")]
+mod linker;
+#[cfg(feature = "cli")]
+mod machine;
 mod report;
 
 mod api;

@@ -59,3 +59,12 @@ pub(crate) const EXPORT_TERMS: usize = 2_000_000;
 /// Boxes in an SVG picture, and the layers that its edges cross in all.
 pub(crate) const PICTURE_BOXES: usize = 5_000;
 pub(crate) const PICTURE_BENDS: usize = 200_000;
+
+/// The defaults of `run`: instructions, frames, and bytes of all the objects that are made. A JVM's
+/// default stack holds about 10,000 to 20,000 small frames.
+pub(crate) const RUN_STEPS: u64 = 100_000_000;
+pub(crate) const RUN_DEPTH: usize = 20_000;
+pub(crate) const RUN_HEAP_BYTES: usize = 256 * MIB;
+
+/// Instructions in all the runs of one search for arguments.
+pub(crate) const SEARCH_STEPS: u64 = 2_000_000;

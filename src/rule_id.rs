@@ -103,6 +103,13 @@ Certificate = "certificate",
     WitnessRefused = "witness-refused",
 }
 
+impl RuleId {
+    /// Whether it makes a class unsafe.
+    pub(crate) fn is_of_applicability(self) -> bool {
+        (Self::OperandType..=Self::FallsOffEnd).contains(&self)
+    }
+}
+
 impl fmt::Display for RuleId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())

@@ -13,6 +13,28 @@ pub(crate) fn slots(descriptor: &[u8]) -> usize {
     }
 }
 
+/// The name that a `Class` constant gives the type of a field descriptor. `None` for a primitive.
+pub(crate) fn class_name(descriptor: &[u8]) -> Option<&[u8]> {
+    match descriptor {
+        [b'L', name @ .., b';'] => Some(name),
+        [b'[', ..] => Some(descriptor),
+        _ => None,
+    }
+}
+
+/// The values of an integer type, a boolean or a char.
+pub(crate) fn range(descriptor: &[u8]) -> Option<std::ops::RangeInclusive<i64>> {
+    Some(match descriptor {
+        b"Z" => 0..=1,
+        b"B" => i8::MIN.into()..=i8::MAX.into(),
+        b"C" => 0..=u16::MAX.into(),
+        b"S" => i16::MIN.into()..=i16::MAX.into(),
+        b"I" => i32::MIN.into()..=i32::MAX.into(),
+        b"J" => i64::MIN..=i64::MAX,
+        _ => return None,
+    })
+}
+
 #[inline]
 pub(crate) fn dimensions(descriptor: &[u8]) -> usize {
     descriptor.iter().take_while(|&&byte| byte == b'[').count()

@@ -15,6 +15,22 @@ pub(crate) struct Switch<'a> {
 }
 
 impl Switch<'_> {
+    /// The jump that is taken on `key`. The keys are in rising order.
+    pub(crate) fn jump_for(&self, key: i32) -> i32 {
+        let word = match self.low {
+            Some(low) => usize::try_from(i64::from(key) - i64::from(low)).ok(),
+            None => self
+                .words
+                .as_chunks()
+                .0
+                .binary_search_by_key(&key, |&[key, _]| i32::from_be_bytes(key))
+                .ok()
+                .map(|case| 2 * case + 1),
+        };
+        word.and_then(|word| self.words.get(word))
+            .map_or(self.default, |&jump| i32::from_be_bytes(jump))
+    }
+
     /// Each key with its jump.
     pub(crate) fn cases(&self) -> impl Iterator<Item = (i32, i32)> {
         let word = |position: usize| i32::from_be_bytes(self.words[position]);
@@ -67,6 +83,12 @@ impl From<Truncated> for Undecodable {
 }
 
 impl<'a> Instruction<'a> {
+    /// Each instruction with its offset, up to the end or to one that cannot be decoded.
+    pub(crate) fn all(bytecode: &'a [u8]) -> impl Iterator<Item = (Offset, Self)> {
+        let at = move |offset| Some((offset, Self::at(bytecode, offset).ok()?));
+        std::iter::successors(at(Offset(0)), move |(_, last)| at(last.next))
+    }
+
     /// Decodes the instruction at `offset` of a method's `bytecode`.
     #[inline(always)]
     pub(crate) fn at(bytecode: &'a [u8], offset: Offset) -> Result<Self, Undecodable> {

@@ -45,6 +45,8 @@ pub(crate) struct Field<'a> {
     pub(crate) name: &'a [u8],
     pub(crate) descriptor: &'a [u8],
     pub(crate) key: MemberKey,
+    /// The ConstantValue of a static field, or `NONE`.
+    pub(crate) value: PoolIndex,
     /// The position in the file.
     at: usize,
 }
@@ -186,21 +188,21 @@ fn read_field<'a>(reader: &mut Reader<'a>, pool: &Pool<'a>, class: Flags) -> Res
     pool.check_field_descriptor(descriptor, name)?;
     let (name, descriptor) = (pool.utf8(name), pool.utf8(descriptor));
 
-    let mut has_value = false;
+    let mut value = PoolIndex::NONE;
     attribute::read_all(reader, pool, Place::Field, |attribute, reader| {
         if !flags.has(Flags::STATIC) {
             return Ok(reader.skip(attribute.length)?);
         }
         require!(
-            !std::mem::replace(&mut has_value, true),
+            value == PoolIndex::NONE,
             Attribute,
             attribute.at,
             "a field has a second ConstantValue attribute",
             "Duplicate ConstantValue attribute in class file %s"
         );
-        check_constant_value(attribute, reader, pool, descriptor)
+        check_constant_value(attribute, reader, pool, descriptor).map(|index| value = index)
     })?;
-    Ok(Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), at })
+    Ok(Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), value, at })
 }
 
 fn check_constant_value(
@@ -208,7 +210,7 @@ fn check_constant_value(
     reader: &mut Reader,
     pool: &Pool,
     descriptor: &[u8],
-) -> Result<()> {
+) -> Result<PoolIndex> {
     require!(
         length == 2,
         Attribute,
@@ -226,9 +228,9 @@ fn check_constant_value(
     );
     let found = pool.tag(index);
     let hotspot = match (descriptor, found) {
-        (b"J", Tag::Long) | (b"F", Tag::Float) | (b"D", Tag::Double) => return Ok(()),
+        (b"J", Tag::Long) | (b"F", Tag::Float) | (b"D", Tag::Double) => return Ok(index),
         (b"I" | b"S" | b"C" | b"B" | b"Z", Tag::Integer) | (b"Ljava/lang/String;", Tag::String) => {
-            return Ok(());
+            return Ok(index);
         }
         ([b'L', ..], _) => "Bad string initial value".into(),
         ([b'[', ..], _) => format!("Unable to set initial value {index}"),
@@ -280,7 +282,14 @@ fn read_method<'a>(
     );
 
     let needs_code = !flags.has(Flags::NATIVE | Flags::ABSTRACT);
-    let header = Field { flags, name, descriptor, key: MemberKey::new(name, descriptor), at };
+    let header = Field {
+        flags,
+        name,
+        descriptor,
+        key: MemberKey::new(name, descriptor),
+        value: PoolIndex::NONE,
+        at,
+    };
     let method = methods.push_mut(Method { header, descriptor_index, code: None });
     attribute::read_all(reader, pool, Place::Method, |attribute, reader| match attribute.kind {
         Kind::Code if needs_code => {

@@ -250,6 +250,15 @@ impl<'a> Pool<'a> {
         *self.bytes[self.position(index)..].first_chunk().expect("the entry was read whole")
     }
 
+    /// The value of an `Integer` or a `Long`, and `None` for any other entry.
+    pub(crate) fn integer(&self, index: PoolIndex) -> Option<i64> {
+        match self.tag(index) {
+            Tag::Integer => Some(i32::from_be_bytes(self.contents(index)).into()),
+            Tag::Long => Some(i64::from_be_bytes(self.contents(index))),
+            _ => None,
+        }
+    }
+
     /// The one entry that a `Class`, `String` or `MethodType` refers to.
     #[inline]
     pub(crate) fn referent(&self, index: PoolIndex) -> PoolIndex {

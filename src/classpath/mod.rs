@@ -33,5 +33,5 @@ pub(crate) use platform::Platform;
 pub(crate) use search_path::expand_class_path;
 pub(crate) use source::{Input, plain_structure};
 pub(crate) use substitutes::Substitutes;
-pub(crate) use summary::{Seal, Summary};
+pub(crate) use summary::{Seal, Summary, package_of};
 pub(crate) use world::{Scope, World};

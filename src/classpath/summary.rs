@@ -52,7 +52,7 @@ pub(crate) struct Summary {
     /// Sorted.
     members: Box<[Member]>,
     pub(super) final_methods: Box<[Member]>,
-    pub(super) flags: Flags,
+    pub(crate) flags: Flags,
     pub(super) version: Version,
     /// Whether the JDK's own loaders define it. A package is one per loader.
     pub(super) in_platform: bool,
@@ -75,7 +75,7 @@ fn items(list: &[u8]) -> impl Iterator<Item = &[u8]> {
         .map(move |end| &list[std::mem::replace(&mut start, end + 1)..end])
 }
 
-pub(super) fn package_of(name: &[u8]) -> &[u8] {
+pub(crate) fn package_of(name: &[u8]) -> &[u8] {
     &name[..memchr::memrchr(b'/', name).unwrap_or(0)]
 }
 
@@ -129,13 +129,13 @@ impl Summary {
         &self.names[..self.ends[0] as usize]
     }
 
-    pub(super) fn superclass(&self) -> Option<&[u8]> {
+    pub(crate) fn superclass(&self) -> Option<&[u8]> {
         self.names
             .get(self.ends[0] as usize + 1..self.ends[1] as usize)
             .filter(|name| !name.is_empty())
     }
 
-    pub(super) fn interfaces(&self) -> impl Iterator<Item = &[u8]> {
+    pub(crate) fn interfaces(&self) -> impl Iterator<Item = &[u8]> {
         items(self.names.get(self.ends[1] as usize + 1..).unwrap_or_default())
     }
 
@@ -160,7 +160,7 @@ impl Summary {
     }
 
     /// The flags of a member that this class itself declares.
-    pub(super) fn member(&self, key: MemberKey) -> Option<Flags> {
+    pub(crate) fn member(&self, key: MemberKey) -> Option<Flags> {
         let position = self.members.binary_search_by_key(&key, |member| member.key()).ok()?;
         Some(self.members[position].flags())
     }

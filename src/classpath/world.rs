@@ -267,6 +267,18 @@ impl World {
         found
     }
 
+    /// The entry of the well-formed class that `name` means, or else the platform's outline of it.
+    pub(crate) fn locate(
+        &self,
+        name: &[u8],
+        scope: Scope,
+    ) -> Option<Result<EntryId, Arc<Summary>>> {
+        match self.resolve(name, scope, &mut Fetcher::default())? {
+            (Contents::Class(summary), entry) => Some(entry.ok_or(summary)),
+            _ => None,
+        }
+    }
+
     /// Whether the other classes in `scope` mean this entry when they use its name.
     pub(super) fn is_first(&self, id: EntryId, summary: &Summary, scope: Scope) -> bool {
         let before_platform = self.kind(id) != Kind::Application;

@@ -91,6 +91,38 @@ impl Environment {
         report.errors.iter().for_each(|error| tell("error", &printable(&error.to_string())));
     }
 
+    /// The command that runs a method of `input` with the same classes around it, for a POSIX shell.
+    pub(super) fn run_command(
+        &self,
+        input: &str,
+        inputs: &[PathBuf],
+        method: &str,
+        arguments: &[String],
+    ) -> String {
+        let others =
+            inputs.iter().map(|other| other.to_string_lossy()).filter(|other| other != input);
+        let class_path = others.chain(self.class_path.iter().map(|part| part.to_string_lossy()));
+        let mut words = Vec::from(["bcmc", "run", input, "--method", method].map(String::from));
+        words.extend(class_path.flat_map(|part| ["--class-path".into(), part.into()]));
+        words.extend(
+            self.jdk.iter().flat_map(|home| ["--jdk".into(), home.to_string_lossy().into()]),
+        );
+        words.extend(
+            (!arguments.is_empty())
+                .then(|| "--".into())
+                .into_iter()
+                .chain(arguments.iter().cloned()),
+        );
+        let is_plain = |word: &str| {
+            !word.is_empty()
+                && word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:,+".contains(c))
+        };
+        let quoted = |word: String| {
+            if is_plain(&word) { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
+        };
+        Vec::from_iter(words.into_iter().map(quoted)).join(" ")
+    }
+
     /// The options that every command starts from.
     pub(super) fn options(&self) -> Options {
         Options { budget: self.budget, ..Options::default() }

@@ -4,12 +4,14 @@ mod assemble;
 mod certify;
 mod check;
 mod common;
+mod confirm;
 mod explain;
 mod export;
 mod filter;
 mod index;
 mod progress;
 mod repair;
+mod run;
 mod shell;
 mod types;
 mod verify;
@@ -57,6 +59,8 @@ enum Command {
     Repair(repair::Arguments),
     /// Write the witnesses of safe code to a file, which `verify --certificate` checks with no search
     Certify(certify::Arguments),
+    /// Run a method on a machine that checks types, or on one that trusts the verifier
+    Run(run::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
     /// Say what a rule or a message of HotSpot's means, with its usual causes and its cure
@@ -101,6 +105,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments, &environment),
         Command::Repair(arguments) => repair::run(&arguments, &environment),
         Command::Certify(arguments) => certify::run(&arguments, &environment),
+        Command::Run(arguments) => run::run(&arguments, &environment),
         Command::Assemble(arguments) => assemble::run(&arguments, &environment),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),

@@ -59,6 +59,9 @@ pub(super) struct Arguments {
     /// Check the witnesses in this file, from `bcmc certify`, in place of the search
     #[arg(long, value_name = "FILE", conflicts_with_all = ["reduce", "check_witnesses"])]
     certificate: Option<PathBuf>,
+    /// Look for arguments that drive the defensive machine into each fault
+    #[arg(long)]
+    confirm: bool,
     /// Print the time per phase, states per instruction and the costliest methods to stderr
     #[arg(long)]
     stats: bool,
@@ -145,6 +148,10 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     });
     if let Some(baseline) = baseline {
         baseline.apply(&mut report);
+    }
+    if arguments.confirm {
+        let inputs = if arguments.isolate { &[][..] } else { &arguments.inputs };
+        super::confirm::confirm(&mut report, &world, inputs, environment);
     }
     let verified = Instant::now();
     match arguments.format {

@@ -3,7 +3,7 @@
 use super::obstacle::{Obstacle, Unmended};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode;
-use crate::classfile::{CLINIT, ClassFile, Flags, INIT, Method, Offset, Tag, Version};
+use crate::classfile::{CLINIT, ClassFile, Flags, INIT, Method, Tag, Version};
 use crate::text::decode;
 
 /// `bytes` are those of `old` with another version.
@@ -33,8 +33,7 @@ pub(super) fn lifted<'a>(
 /// A final field of its class that a method writes, and is not the initialiser of (JVMS 6.5).
 fn late_final_write<'a>(class: &ClassFile<'a>, method: &Method) -> Option<&'a [u8]> {
     let (bytecode, pool) = (method.code.as_ref()?.bytecode, &class.pool);
-    let at = |offset| Instruction::at(bytecode, offset).ok();
-    std::iter::successors(at(Offset(0)), |last| at(last.next)).find_map(|instruction| {
+    Instruction::all(bytecode).find_map(|(_, instruction)| {
         let (Operand::Constant(index, _), Opcode::PUTFIELD | Opcode::PUTSTATIC) =
             (instruction.operand, instruction.opcode)
         else {

@@ -20,14 +20,28 @@ pub(super) fn write_heading(
     rule: RuleId,
     message: &str,
 ) -> io::Result<()> {
-    let (word, colour) = match severity {
-        Severity::Error => ("error", AnsiColor::Red),
-        Severity::Undecided => ("undecided", AnsiColor::Magenta),
-        Severity::Warning => ("warning", AnsiColor::Yellow),
-        Severity::Note => ("note", AnsiColor::Cyan),
+    write_title(
+        out,
+        severity,
+        &format!("{}[{rule}]", format!("{severity:?}").to_lowercase()),
+        message,
+    )
+}
+
+pub(super) fn write_title(
+    out: &mut impl Write,
+    severity: Severity,
+    word: &str,
+    message: &str,
+) -> io::Result<()> {
+    let colour = match severity {
+        Severity::Error => AnsiColor::Red,
+        Severity::Undecided => AnsiColor::Magenta,
+        Severity::Warning => AnsiColor::Yellow,
+        Severity::Note => AnsiColor::Cyan,
     };
     let style = colour.on_default().bold();
-    writeln!(out, "{style}{word}[{rule}]{style:#}{BOLD}: {}{BOLD:#}", printable(message))
+    writeln!(out, "{style}{word}{style:#}{BOLD}: {}{BOLD:#}", printable(message))
 }
 
 pub(super) fn write_place(out: &mut impl Write, place: &str) -> io::Result<()> {
@@ -104,6 +118,10 @@ pub(super) fn remarks(finding: &Finding) -> Vec<String> {
             },
         ),
         finding.hotspot.as_ref().map(|line| format!("HotSpot: {line}")),
+        finding.confirmed.as_ref().map(|confirmed| match confirmed {
+            Some(run) => format!("confirmed: {}", run.command),
+            None => "no arguments were found that run into it, which does not make it safe".into(),
+        }),
         finding.help.as_ref().map(|help| format!("help: {help}")),
     ];
     remarks.into_iter().flatten().collect()

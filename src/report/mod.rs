@@ -13,6 +13,8 @@ mod property;
 #[cfg(feature = "cli")]
 mod repairs;
 #[cfg(feature = "cli")]
+mod run;
+#[cfg(feature = "cli")]
 mod sarif;
 mod stats;
 mod trace;
@@ -29,6 +31,7 @@ pub(crate) use {
     articles::{write_articles, write_rules},
     property::{write_methods, write_structure},
     repairs::write_repairs,
+    run::{RunTracer, write_type_error, write_uncaught},
     sarif::sarif,
 };
 

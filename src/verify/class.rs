@@ -89,13 +89,15 @@ pub(super) struct Worker<'w> {
 
 impl<'w> Worker<'w> {
     pub(super) fn new(world: &'w World, options: &'w Options) -> Self {
-        let mut tools = Tools::new(world, options);
-        tools.types.classes.early().start_keeping();
-        Self { world, unpacker: Unpacker::default(), tools }
+        Self { world, unpacker: Unpacker::default(), tools: Tools::new(world, options) }
     }
 
     pub(super) fn into_stats(self) -> Stats {
         self.tools.stats
+    }
+
+    pub(super) fn keep_early_classes(&mut self) {
+        self.tools.types.classes.early().start_keeping();
     }
 
     /// The next class that this thread has read for a look-up, and can `claim`.

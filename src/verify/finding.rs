@@ -39,6 +39,14 @@ pub(crate) struct Frames {
     pub(crate) needed: Option<FrameText>,
 }
 
+/// A run on the defensive machine that shows a finding.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Confirmation {
+    pub(crate) arguments: Vec<String>,
+    /// For a POSIX shell.
+    pub(crate) command: String,
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Finding {
     pub(crate) rule: RuleId,
@@ -80,6 +88,9 @@ pub(crate) struct Finding {
     pub(crate) hotspot: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) help: Option<String>,
+    /// Present if arguments that run into the fault have been looked for, and `null` if in vain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) confirmed: Option<Option<Confirmation>>,
     /// Whether the baseline has it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) known: bool,
@@ -108,6 +119,7 @@ impl Finding {
             missing_class: None,
             hotspot: None,
             help: None,
+            confirmed: None,
             known: false,
         }
     }

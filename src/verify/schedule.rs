@@ -31,6 +31,7 @@ pub(super) fn run(world: &World, options: &Options, jobs: &[Job]) -> (Vec<Option
     };
     let work = || {
         let mut worker = Worker::new(world, options);
+        worker.keep_early_classes();
         for position in std::iter::from_fn(take_batch).flatten() {
             if claim(position) {
                 finish(position, worker.verify(&jobs[position]));

@@ -8,9 +8,9 @@ const MOST_CANDIDATES: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Selection {
-    pub(super) entry: EntryId,
+    pub(crate) entry: EntryId,
     /// The position among the class's methods.
-    pub(super) method: usize,
+    pub(crate) method: usize,
 }
 
 /// `pkg/Class.name(descriptor)`, where all but the name may be left out.

@@ -16,6 +16,7 @@ mod repair;
 mod repair_files;
 mod repair_runs;
 mod rules;
+mod run;
 mod support;
 mod temporal;
 mod terminal;

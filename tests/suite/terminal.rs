@@ -5,7 +5,8 @@ use std::process::Command;
 
 use crate::support::{ROOT, Sandbox, bcmc, command, finish, java, words};
 
-const COMMANDS: [&str; 10] = [
+const COMMANDS: [&str; 11] = [
+    "run",
     "verify",
     "types",
     "check",

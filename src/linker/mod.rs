@@ -1,0 +1,271 @@
+//! Whole programs: classes with their code, loaded by name as they are needed (JVMS 5.3).
+//!
+//! The inputs and the class path are *loaded*. Of a platform class only the outline is known.
+
+mod members;
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use ahash::AHashMap;
+use typed_arena::Arena;
+
+pub(crate) use members::{FieldId, Member, MemberName, MethodId, Selected};
+
+use crate::classfile::{ClassFile, Flags, OBJECT};
+use crate::classpath::{EntryId, Scope, Summary, Unpacker, World};
+use crate::limits;
+use crate::text::decode;
+
+/// The number of a class in one [`Linker`], in the order of loading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ClassId(u32);
+
+impl ClassId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The name of a class that is missing, malformed, or its own supertype.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Unloadable(pub(crate) String);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape<'a> {
+    Loaded(EntryId, &'a ClassFile<'a>),
+    Platform(Arc<Summary>),
+    /// With its component, unless that is a primitive.
+    Array(Option<ClassId>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Class<'a> {
+    pub(crate) name: &'a [u8],
+    pub(crate) flags: Flags,
+    pub(crate) shape: Shape<'a>,
+    pub(crate) superclass: Option<ClassId>,
+    pub(crate) interfaces: Vec<ClassId>,
+    /// Itself and all above it, sorted. For an array, not the arrays above it.
+    pub(crate) supertypes: Vec<ClassId>,
+    /// How many fields its superclasses declare.
+    pub(crate) inherited_fields: usize,
+}
+
+impl<'a> Class<'a> {
+    pub(crate) fn file(&self) -> Option<&'a ClassFile<'a>> {
+        match self.shape {
+            Shape::Loaded(_, file) => Some(file),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_interface(&self) -> bool {
+        self.flags.has(Flags::INTERFACE)
+    }
+
+    /// Its own and those of its superclasses.
+    pub(crate) fn field_count(&self) -> usize {
+        self.inherited_fields + self.file().map_or(0, |file| file.fields.len())
+    }
+
+    pub(crate) fn shares_package_with(&self, other: &Self) -> bool {
+        let package =
+            |class: &Self| (class.file().is_some(), crate::classpath::package_of(class.name));
+        package(self) == package(other)
+    }
+}
+
+/// The memory that a [`Linker`]'s classes borrow.
+#[derive(Default)]
+pub(crate) struct Store<'a> {
+    bytes: Arena<u8>,
+    files: Arena<ClassFile<'a>>,
+}
+
+pub(crate) struct Linker<'a> {
+    world: &'a World,
+    scope: Scope,
+    store: &'a Store<'a>,
+    unpacker: Unpacker,
+    classes: Vec<Class<'a>>,
+    named: AHashMap<&'a [u8], Result<ClassId, Unloadable>>,
+    memo: members::Memo,
+}
+
+impl<'a> Index<ClassId> for Linker<'a> {
+    type Output = Class<'a>;
+
+    fn index(&self, id: ClassId) -> &Class<'a> {
+        &self.classes[id.index()]
+    }
+}
+
+impl<'a> Linker<'a> {
+    /// Names mean what they do to the class at `entry`.
+    pub(crate) fn new(world: &'a World, entry: EntryId, store: &'a Store<'a>) -> Self {
+        let (unpacker, classes, named, memo) = Default::default();
+        Self { world, scope: world.scope(entry), store, unpacker, classes, named, memo }
+    }
+
+    /// A class or an array, by the name that a `Class` constant gives it.
+    pub(crate) fn load(&mut self, name: &[u8]) -> Result<ClassId, Unloadable> {
+        self.load_within(name, None, limits::HIERARCHY_DEPTH)
+    }
+
+    /// The class at `entry`, unless another of its name has been loaded.
+    pub(crate) fn load_entry(&mut self, entry: EntryId) -> Result<ClassId, Unloadable> {
+        let bytes = self.world.read(entry, &mut self.unpacker);
+        let name = bytes
+            .and_then(crate::classfile::peek_name)
+            .unwrap_or(self.world.listed_name(entry))
+            .to_vec();
+        self.load_within(&name, Some(entry), limits::HIERARCHY_DEPTH)
+    }
+
+    /// The class of a field descriptor. `None` for a primitive.
+    pub(crate) fn load_descriptor(
+        &mut self,
+        descriptor: &[u8],
+    ) -> Result<Option<ClassId>, Unloadable> {
+        crate::classfile::descriptor::class_name(descriptor).map(|name| self.load(name)).transpose()
+    }
+
+    pub(crate) fn array_of(&mut self, component: ClassId) -> Result<ClassId, Unloadable> {
+        self.load(&match self[component].name {
+            array @ [b'[', ..] => [b"[", array].concat(),
+            class => [b"[L", class, b";"].concat(),
+        })
+    }
+
+    fn load_within(
+        &mut self,
+        name: &[u8],
+        entry: Option<EntryId>,
+        room: usize,
+    ) -> Result<ClassId, Unloadable> {
+        if let Some(known) = self.named.get(name) {
+            return known.clone();
+        }
+        let (name, failure) = (
+            &*self.store.bytes.alloc_extend(name.iter().copied()),
+            Unloadable(decode(name).into()),
+        );
+        // Until it is loaded, a class that needs it is part of a cycle.
+        self.named.insert(name, Err(failure.clone()));
+        let shape = room.checked_sub(1).and_then(|_| self.shape_of(name, entry).transpose());
+        let loaded =
+            shape.unwrap_or(Err(failure)).and_then(|shape| self.define(name, shape, room - 1));
+        self.named.insert(name, loaded.clone());
+        loaded
+    }
+
+    fn shape_of(
+        &mut self,
+        name: &[u8],
+        entry: Option<EntryId>,
+    ) -> Result<Option<Shape<'a>>, Unloadable> {
+        if let [b'[', component @ ..] = name {
+            return Ok(Some(Shape::Array(self.load_descriptor(component)?)));
+        }
+        let entry = match entry.map(Ok).or_else(|| self.world.locate(name, self.scope)) {
+            Some(Ok(entry)) => entry,
+            platform => return Ok(platform.and_then(Result::err).map(Shape::Platform)),
+        };
+        let bytes = self
+            .world
+            .read(entry, &mut self.unpacker)
+            .map(|bytes| &*self.store.bytes.alloc_extend(bytes.iter().copied()));
+        let file = bytes.and_then(|bytes| ClassFile::parse(bytes).ok());
+        Ok(file.map(|file| Shape::Loaded(entry, self.store.files.alloc(file))))
+    }
+
+    fn define(
+        &mut self,
+        name: &'a [u8],
+        shape: Shape<'a>,
+        room: usize,
+    ) -> Result<ClassId, Unloadable> {
+        let (flags, superclass, interfaces) = match &shape {
+            Shape::Loaded(_, file) => (file.flags, file.superclass, file.interfaces.clone()),
+            Shape::Platform(summary) => {
+                (summary.flags, summary.superclass(), summary.interfaces().collect())
+            }
+            Shape::Array(_) => (
+                Flags::PUBLIC | Flags::FINAL,
+                Some(OBJECT),
+                vec![&b"java/lang/Cloneable"[..], b"java/io/Serializable"],
+            ),
+        };
+        let mut load = |name| self.load_within(name, None, room);
+        let superclass = superclass.map(&mut load).transpose()?;
+        let interfaces: Vec<_> = interfaces.into_iter().map(load).collect::<Result<_, _>>()?;
+        let id = ClassId(self.classes.len() as u32);
+        let above =
+            superclass.iter().chain(&interfaces).flat_map(|&direct| &self[direct].supertypes);
+        let mut supertypes: Vec<_> = above.copied().chain([id]).collect();
+        supertypes.sort_unstable();
+        supertypes.dedup();
+        let inherited_fields = superclass.map_or(0, |superclass| self[superclass].field_count());
+        self.classes.push(Class {
+            name,
+            flags,
+            shape,
+            superclass,
+            interfaces,
+            supertypes,
+            inherited_fields,
+        });
+        Ok(id)
+    }
+
+    /// A class and its superclasses.
+    pub(crate) fn chain(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(class), |&class| self[class].superclass)
+    }
+
+    /// Whether `checkcast` lets an object of `class` pass as `target` (JVMS 6.5).
+    pub(crate) fn is_subtype(&self, class: ClassId, target: ClassId) -> bool {
+        match (&self[class].shape, &self[target].shape) {
+            (Shape::Array(Some(component)), Shape::Array(Some(target))) => {
+                self.is_subtype(*component, *target)
+            }
+            _ => self[class].supertypes.binary_search(&target).is_ok(),
+        }
+    }
+
+    /// Whether a class is the one of this name, or below it.
+    pub(crate) fn is_below(&self, class: ClassId, name: &[u8]) -> bool {
+        matches!(self.named.get(name), Some(&Ok(target)) if self.is_subtype(class, target))
+    }
+
+    /// What must be initialised before a class is, in order: its superclass, and its interfaces
+    /// that have default methods (JVMS 5.5).
+    pub(crate) fn initialised_before(&self, class: ClassId) -> Vec<ClassId> {
+        if self[class].is_interface() {
+            return Vec::new();
+        }
+        let (mut found, mut seen) =
+            (Vec::from_iter(self[class].superclass), ahash::AHashSet::new());
+        // Each interface comes after its own.
+        let mut pending = Vec::from_iter(
+            self[class].interfaces.iter().rev().map(|&interface| (interface, false)),
+        );
+        while let Some((interface, is_due)) = pending.pop() {
+            let methods = self[interface].file().map_or(&[][..], |file| &file.methods);
+            if is_due {
+                found.extend(
+                    methods
+                        .iter()
+                        .any(|method| !method.flags.has(Flags::ABSTRACT | Flags::STATIC))
+                        .then_some(interface),
+                );
+            } else if seen.insert(interface) {
+                pending.push((interface, true));
+                pending
+                    .extend(self[interface].interfaces.iter().rev().map(|&above| (above, false)));
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,205 @@
+//! One instruction (JVMS chapter 6). The code meets the static constraints, which the gate has seen to.
+
+use std::cmp::Ordering;
+
+use super::defence::Want;
+use super::numbers::Number;
+use super::{Machine, Result, Slot, Stop, Tag};
+use crate::classfile::instruction::{Instruction, Operand};
+use crate::classfile::opcodes::Opcode as Op;
+use crate::classfile::{self, Offset, PoolIndex};
+
+/// The instructions for locals, arrays and returns come in this order of types.
+const PRIMITIVES: [Tag; 4] = [Tag::Int, Tag::Long, Tag::Float, Tag::Double];
+
+/// Where an instruction leaves its frame.
+pub(super) enum Then {
+    Next,
+    Jump(Offset),
+    /// Another frame has taken over, or this one has ended.
+    Stay,
+}
+
+/// What a load or a store takes. `plain` is the one for ints with an operand, and `short` the first
+/// of those that come in fours.
+fn local_want<'w>(opcode: Op, plain: Op, short: Op, otherwise: Want<'w>) -> Want<'w> {
+    let position =
+        opcode.0.checked_sub(short.0).map_or(opcode.0 - plain.0, |position| position / 4);
+    PRIMITIVES.get(usize::from(position)).map_or(otherwise, |&tag| Want::Tag(tag))
+}
+
+impl<S: Slot> Machine<'_, '_, S> {
+    pub(super) fn execute(&mut self) -> Result {
+        let instruction = Instruction::at(self.code().bytecode, self.frame().pc);
+        self.require(|_| instruction.is_ok(), "is reached, and there is no instruction")?;
+        let instruction = instruction.expect("verified code does not run past its end");
+        match self.dispatch(instruction)? {
+            Then::Next => self.frame_mut().pc = instruction.next,
+            Then::Jump(target) => self.frame_mut().pc = target,
+            Then::Stay => {}
+        }
+        Ok(())
+    }
+
+    fn jump(&self, distance: i32) -> Then {
+        Then::Jump(Offset((i32::from(self.frame().pc.0) + distance) as u16))
+    }
+
+    fn dispatch(&mut self, Instruction { opcode, operand, next }: Instruction) -> Result<Then> {
+        let is_within = |first: Op, last: Op| (first.0..=last.0).contains(&opcode.0);
+        let after = |first: Op| opcode.0 - first.0;
+        match (opcode, operand) {
+            (Op::JSR | Op::JSR_W, Operand::Jump(distance)) => {
+                return self.push(Tag::Address, next.0.into()).map(|()| self.jump(distance));
+            }
+            (Op::RET, Operand::Local(register)) => {
+                return Ok(Then::Jump(Offset(
+                    self.local(register, Want::Tag(Tag::Address))?.bits() as u16,
+                )));
+            }
+            (_, Operand::Jump(distance)) => {
+                return Ok(if self.is_taken(opcode)? { self.jump(distance) } else { Then::Next });
+            }
+            (_, Operand::Switch(switch)) => {
+                let key = self.pop_number()?;
+                return Ok(self.jump(switch.jump_for(key)));
+            }
+            (_, Operand::Local(register)) if is_within(Op::ILOAD, Op::ALOAD_3) => {
+                self.load(register, local_want(opcode, Op::ILOAD, Op::ILOAD_0, Want::Reference))
+            }
+            (_, Operand::Local(register)) => self.store(
+                register,
+                local_want(opcode, Op::ISTORE, Op::ISTORE_0, Want::ReferenceOrAddress),
+            ),
+            (_, Operand::Increment(register, amount)) => {
+                let sum =
+                    i32::of(self.local(register, Want::INT)?.bits()).wrapping_add(amount.into());
+                self.frame_mut().locals[register.index()] = S::new(Tag::Int, sum.bits());
+                Ok(())
+            }
+            (Op::NEWARRAY, Operand::Number(element)) => self.new_primitive_array(element),
+            (_, Operand::Number(number)) => self.push_number(i32::from(number)),
+            (_, Operand::Constant(index, [dimensions, _])) => {
+                return self.with_constant(opcode, index, dimensions);
+            }
+            (Op::NOP, _) => Ok(()),
+            (Op::ACONST_NULL, _) => self.push(Tag::Object, 0),
+            _ if is_within(Op::ICONST_M1, Op::ICONST_5) => {
+                self.push_number(i32::from(after(Op::ICONST_M1)) - 1)
+            }
+            (Op::LCONST_0 | Op::LCONST_1, _) => self.push_number(i64::from(after(Op::LCONST_0))),
+            _ if is_within(Op::FCONST_0, Op::FCONST_2) => {
+                self.push_number(f32::from(after(Op::FCONST_0)))
+            }
+            (Op::DCONST_0 | Op::DCONST_1, _) => self.push_number(f64::from(after(Op::DCONST_0))),
+            _ if is_within(Op::IALOAD, Op::SALOAD) => self.load_element(after(Op::IALOAD)),
+            _ if is_within(Op::IASTORE, Op::SASTORE) => self.store_element(after(Op::IASTORE)),
+            (Op::POP | Op::POP2, _) => self.discard(1 + usize::from(after(Op::POP))),
+            _ if is_within(Op::DUP, Op::DUP2_X2) => {
+                self.duplicate(1 + usize::from(after(Op::DUP) / 3), usize::from(after(Op::DUP) % 3))
+            }
+            (Op::SWAP, _) => self.swap(),
+            (Op::RETURN, _) => return self.leave(None),
+            _ if is_within(Op::IRETURN, Op::ARETURN) => {
+                return self.leave(Some(
+                    PRIMITIVES.get(usize::from(after(Op::IRETURN))).copied().unwrap_or(Tag::Object),
+                ));
+            }
+            (Op::ARRAYLENGTH, _) => self.array_length(),
+            (Op::ATHROW, _) => self.throw(),
+            (Op::MONITORENTER | Op::MONITOREXIT, _) => self.monitor(opcode == Op::MONITORENTER),
+            _ => self.compute(opcode),
+        }?;
+        Ok(Then::Next)
+    }
+
+    fn is_taken(&mut self, opcode: Op) -> Result<bool> {
+        const TESTS: [fn(Ordering) -> bool; 6] = [
+            Ordering::is_eq,
+            Ordering::is_ne,
+            Ordering::is_lt,
+            Ordering::is_ge,
+            Ordering::is_gt,
+            Ordering::is_le,
+        ];
+        Ok(match opcode {
+            Op::GOTO | Op::GOTO_W => true,
+            Op::IFNULL | Op::IFNONNULL => {
+                (self.pop(Want::Reference)? == 0) == (opcode == Op::IFNULL)
+            }
+            Op::IF_ACMPEQ | Op::IF_ACMPNE => {
+                (self.pop(Want::Reference)? == self.pop(Want::Reference)?)
+                    == (opcode == Op::IF_ACMPEQ)
+            }
+            _ => {
+                let b = if opcode.0 >= Op::IF_ICMPEQ.0 { self.pop_number()? } else { 0 };
+                TESTS[usize::from(opcode.0 - Op::IFEQ.0) % TESTS.len()](
+                    self.pop_number::<i32>()?.cmp(&b),
+                )
+            }
+        })
+    }
+
+    fn with_constant(&mut self, opcode: Op, index: PoolIndex, dimensions: u8) -> Result<Then> {
+        let pool = self.pool();
+        match opcode {
+            Op::LDC | Op::LDC_W | Op::LDC2_W => {
+                let (tag, bits) = self.constant(pool, index)?;
+                self.push(tag, bits)
+            }
+            Op::GETSTATIC | Op::PUTSTATIC => {
+                return self.access_static(index, opcode == Op::PUTSTATIC);
+            }
+            Op::GETFIELD => self.get_field(index),
+            Op::PUTFIELD => self.put_field(index),
+            Op::NEW => return self.new_object(pool.class_name(index)),
+            Op::ANEWARRAY => self.new_object_array(pool.class_name(index)),
+            Op::MULTIANEWARRAY => self.new_arrays(pool.class_name(index), dimensions),
+            Op::CHECKCAST | Op::INSTANCEOF => {
+                self.test_class(pool.class_name(index), opcode == Op::CHECKCAST)
+            }
+            Op::INVOKEDYNAMIC => Err(self.unsupported_instruction().into()),
+            _ => return self.invoke(opcode, index),
+        }?;
+        Ok(Then::Next)
+    }
+
+    pub(super) fn constant(
+        &mut self,
+        pool: &classfile::Pool,
+        index: PoolIndex,
+    ) -> Result<(Tag, u64)> {
+        let (short, long) = (
+            || u32::from_be_bytes(pool.contents(index)).into(),
+            || u64::from_be_bytes(pool.contents(index)),
+        );
+        Ok(match pool.tag(index) {
+            classfile::Tag::Integer => (Tag::Int, short()),
+            classfile::Tag::Float => (Tag::Float, short()),
+            classfile::Tag::Long => (Tag::Long, long()),
+            classfile::Tag::Double => (Tag::Double, long()),
+            classfile::Tag::String => {
+                (Tag::Object, self.literal(pool.utf8(pool.referent(index)))?.bits())
+            }
+            _ => return Err(self.unsupported_instruction().into()),
+        })
+    }
+
+    fn unsupported_instruction(&self) -> Stop {
+        Stop::Unsupported(classfile::listing::instruction(
+            self.code().bytecode,
+            self.frame().pc,
+            self.pool(),
+        ))
+    }
+
+    /// There is one thread, so a monitor is only a count.
+    fn monitor(&mut self, enters: bool) -> Result {
+        let object = self.pop(Want::Reference).and_then(|bits| self.non_null(bits))?;
+        let entered =
+            self.state.heap[object].entered.checked_add_signed(if enters { 1 } else { -1 });
+        self.state.heap[object].entered =
+            entered.ok_or_else(|| self.exception("IllegalMonitorStateException", None))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,36 @@
+//! Verifying classes one at a time, as a run or an analysis comes to them.
+
+use ahash::AHashMap;
+
+use super::class::{Job, Task, Worker};
+use super::{ClassReport, Options, Report, Stats, Verdict};
+use crate::classpath::{EntryId, World};
+
+pub(crate) struct Gatekeeper<'w> {
+    world: &'w World,
+    worker: Worker<'w>,
+    /// `None` for a class that cannot be read.
+    reports: AHashMap<EntryId, Option<ClassReport>>,
+}
+
+impl<'w> Gatekeeper<'w> {
+    pub(crate) fn new(world: &'w World, options: &'w Options) -> Self {
+        Self { world, worker: Worker::new(world, options), reports: AHashMap::new() }
+    }
+
+    /// A class that cannot be read counts as malformed.
+    pub(crate) fn verdict(&mut self, entry: EntryId) -> Verdict {
+        let job = Job { entry, scope: self.world.scope(entry), task: Task::Class };
+        let report = self
+            .reports
+            .entry(entry)
+            .or_insert_with(|| self.worker.verify(&job).map(|outcome| outcome.report));
+        report.as_ref().map_or(Verdict::Malformed, |report| report.verdict)
+    }
+
+    /// The report on some classes whose verdicts have been asked for.
+    pub(crate) fn report(&self, entries: impl IntoIterator<Item = EntryId>) -> Report {
+        let classes = entries.into_iter().filter_map(|entry| self.reports.get(&entry)?.clone());
+        Report::new(classes.collect(), self.world.errors(), Vec::new(), Stats::default())
+    }
+}
