@@ -114,6 +114,11 @@ const POOLED: &[(&str, &str, usize)] = &[
     ("Double Left", "invokestatic gen/Base.pass(DLgen/Left;)Lgen/Base;", 1),
     ("Left", "invokeinterface gen/Shape.draw()V", 0),
     ("", "new gen/Right", 1),
+    (
+        "",
+        "iconst_2 | istore 12 | @: | new gen/Left | astore 13 | iinc 12 -1 | iload 12 | ifne @",
+        0,
+    ),
     ("Int", "anewarray [I", 1),
     ("Int Int", "multianewarray [[[Lgen/Left; 2", 1),
     ("Object", "checkcast gen/Left", 1),
