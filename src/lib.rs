@@ -67,9 +67,14 @@ mod export;
 mod repair;
 
 #[cfg(feature = "cli")]
+mod lattice;
+#[cfg(feature = "cli")]
 mod linker;
 #[cfg(feature = "cli")]
 mod machine;
+
+#[cfg(feature = "cli")]
+mod flow;
 mod report;
 
 mod api;

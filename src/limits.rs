@@ -68,3 +68,6 @@ pub(crate) const RUN_HEAP_BYTES: usize = 256 * MIB;
 
 /// Instructions in all the runs of one search for arguments.
 pub(crate) const SEARCH_STEPS: u64 = 2_000_000;
+
+/// `flow` works on a whole program, and has this many times the budget of one method.
+pub(crate) const FLOW_BUDGETS: u64 = 25;

@@ -67,6 +67,11 @@ pub(crate) fn markup(text: &str) -> String {
     out
 }
 
+/// Graphviz gives a meaning to a backslash, even one that is written as an entity.
+pub(crate) fn dot_label(text: &str) -> String {
+    markup(&text.replace('\\', "\\\\"))
+}
+
 /// `text` with every character that could steer a terminal or end a line written as an escape.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     use GeneralCategory::{Control, Format, LineSeparator, ParagraphSeparator};

@@ -33,6 +33,7 @@ pub(super) fn read<'a>(
             Kind::NestHost => drop(read_single(attribute, reader, pool)?),
             Kind::EnclosingMethod => check_enclosing_method(attribute, reader, pool)?,
             Kind::BootstrapMethods => {
+                class.bootstraps = { *reader }.take(length)?;
                 check_bootstrap_methods(attribute, reader, pool, bootstrap_methods_needed)?;
                 has_bootstrap_methods = true;
             }

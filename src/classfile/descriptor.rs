@@ -22,6 +22,24 @@ pub(crate) fn class_name(descriptor: &[u8]) -> Option<&[u8]> {
     }
 }
 
+/// The inverse of [`class_name`].
+pub(crate) fn of_class(name: &[u8]) -> Vec<u8> {
+    if name.starts_with(b"[") { name.into() } else { [b"L", name, b";"].concat() }
+}
+
+/// The name of the array whose components are of the class `name`.
+pub(crate) fn array_of(name: &[u8]) -> Vec<u8> {
+    [b"[", &of_class(name)[..]].concat()
+}
+
+/// The name of the array that `newarray` makes with this operand.
+pub(crate) fn primitive_array(element: i16) -> Option<[u8; 2]> {
+    super::opcodes::ARRAY_TYPES
+        .iter()
+        .find(|row| i16::from(row.0) == element)
+        .map(|row| [b'[', row.2])
+}
+
 /// The values of an integer type, a boolean or a char.
 pub(crate) fn range(descriptor: &[u8]) -> Option<std::ops::RangeInclusive<i64>> {
     Some(match descriptor {

@@ -83,6 +83,30 @@ impl From<Truncated> for Undecodable {
 }
 
 impl<'a> Instruction<'a> {
+    /// Where it may jump from `at`, in code that meets the static constraints.
+    pub(crate) fn targets(&self, at: Offset) -> impl Iterator<Item = Offset> {
+        let (first, switch) = match &self.operand {
+            Operand::Jump(distance) => (Some(*distance), None),
+            Operand::Switch(switch) => (Some(switch.default), Some(switch)),
+            _ => (None, None),
+        };
+        let cases = switch.into_iter().flat_map(Switch::cases).map(|(_, distance)| distance);
+        first.into_iter().chain(cases).map(move |distance| at.plus(distance))
+    }
+
+    /// The int or the long that it pushes, if that is a constant.
+    pub(crate) fn integer(&self, pool: &super::Pool) -> Option<i64> {
+        let after = |first: Opcode| i64::from(self.opcode.0) - i64::from(first.0);
+        match (self.opcode, self.operand) {
+            (Opcode::BIPUSH | Opcode::SIPUSH, Operand::Number(number)) => Some(number.into()),
+            (Opcode::LDC | Opcode::LDC_W | Opcode::LDC2_W, Operand::Constant(index, _)) => {
+                pool.integer(index)
+            }
+            (Opcode::LCONST_0 | Opcode::LCONST_1, _) => Some(after(Opcode::LCONST_0)),
+            _ => Some(after(Opcode::ICONST_0)).filter(|int| (-1..=5).contains(int)),
+        }
+    }
+
     /// Each instruction with its offset, up to the end or to one that cannot be decoded.
     pub(crate) fn all(bytecode: &'a [u8]) -> impl Iterator<Item = (Offset, Self)> {
         let at = move |offset| Some((offset, Self::at(bytecode, offset).ok()?));

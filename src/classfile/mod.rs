@@ -48,6 +48,11 @@ pub(crate) struct Offset(pub(crate) u16);
 pub(crate) struct Register(pub(crate) u16);
 
 impl Offset {
+    /// The target of a jump that stays in the code.
+    pub(crate) fn plus(self, distance: i32) -> Self {
+        Self((i32::from(self.0) + distance) as u16)
+    }
+
     pub(crate) fn index(self) -> usize {
         usize::from(self.0)
     }
@@ -86,9 +91,27 @@ pub(crate) struct ClassFile<'a> {
     pub(crate) source_file: Option<&'a [u8]>,
     /// `Some` for a sealed class.
     pub(crate) permitted_subclasses: Option<Vec<&'a [u8]>>,
+    /// The body of its `BootstrapMethods` attribute.
+    bootstraps: &'a [u8],
 }
 
 impl ClassFile<'_> {
+    /// For each bootstrap method, its handle and then its arguments.
+    pub(crate) fn bootstrap_methods(&self) -> Vec<Vec<PoolIndex>> {
+        let mut words = self
+            .bootstraps
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| PoolIndex(u16::from_be_bytes(word)))
+            .skip(1);
+        let one = || {
+            let (handle, count) = (words.next()?, words.next()?.index());
+            Some([handle].into_iter().chain(words.by_ref().take(count)).collect())
+        };
+        std::iter::from_fn(one).collect()
+    }
+
     /// About the memory that it takes beside its bytes.
     pub(crate) fn size_of_tables(&self) -> usize {
         size_of_val(&self.pool.entries[..])

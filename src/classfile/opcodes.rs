@@ -1,5 +1,7 @@
 //! The one table of instructions (JVMS chapter 6). Decoding, typing and assembly derive from it.
 
+use std::cmp::Ordering;
+
 /// An instruction's first byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Opcode(pub(crate) u8);
@@ -137,6 +139,21 @@ impl Opcode {
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..).map_while(Self::new)
+    }
+
+    /// For a branch on one int or on two: whether it jumps, by their order. A missing one is zero.
+    pub(crate) fn int_test(self) -> Option<fn(Ordering) -> bool> {
+        const TESTS: [fn(Ordering) -> bool; 6] = [
+            Ordering::is_eq,
+            Ordering::is_ne,
+            Ordering::is_lt,
+            Ordering::is_ge,
+            Ordering::is_gt,
+            Ordering::is_le,
+        ];
+        (Self::IFEQ.0..=Self::IF_ICMPLE.0)
+            .contains(&self.0)
+            .then(|| TESTS[usize::from(self.0 - Self::IFEQ.0) % TESTS.len()])
     }
 
     pub(crate) fn named(mnemonic: &str) -> Option<Self> {

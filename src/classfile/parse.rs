@@ -40,6 +40,7 @@ impl<'a> ClassFile<'a> {
             methods,
             source_file: None,
             permitted_subclasses: None,
+            bootstraps: &[],
         };
         class_attributes::read(&mut class, &mut reader, demands.bootstrap_methods)?;
 

@@ -273,7 +273,7 @@ impl<'a> Pool<'a> {
     }
 
     /// The kind and the member of a `MethodHandle`.
-    pub(super) fn method_handle(&self, index: PoolIndex) -> (u8, PoolIndex) {
+    pub(crate) fn method_handle(&self, index: PoolIndex) -> (u8, PoolIndex) {
         let [kind, a, b] = self.contents(index);
         (kind, PoolIndex(u16::from_be_bytes([a, b])))
     }

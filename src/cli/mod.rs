@@ -8,6 +8,7 @@ mod confirm;
 mod explain;
 mod export;
 mod filter;
+mod flow;
 mod index;
 mod progress;
 mod repair;
@@ -61,6 +62,8 @@ enum Command {
     Certify(certify::Arguments),
     /// Run a method on a machine that checks types, or on one that trusts the verifier
     Run(run::Arguments),
+    /// Find which classes reach each call of a whole program, and which methods never run
+    Flow(flow::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
     /// Say what a rule or a message of HotSpot's means, with its usual causes and its cure
@@ -106,6 +109,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Repair(arguments) => repair::run(&arguments, &environment),
         Command::Certify(arguments) => certify::run(&arguments, &environment),
         Command::Run(arguments) => run::run(&arguments, &environment),
+        Command::Flow(arguments) => flow::run(&arguments, &environment),
         Command::Assemble(arguments) => assemble::run(&arguments, &environment),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),

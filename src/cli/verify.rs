@@ -196,3 +196,22 @@ pub(super) fn print(
         Format::Json => report::write_json(out, report),
     })
 }
+
+/// Verifies the inputs of a command that analyses safe code only. If they are not all safe, it tells
+/// why on standard error, and returns the status.
+pub(super) fn first(
+    world: &mut crate::classpath::World,
+    allow_missing: bool,
+    environment: &Environment,
+) -> Result<Option<Status>, Failure> {
+    let options = Options { allow_missing, ..environment.options() };
+    let report =
+        watching(options, environment.quiet, |options| verify::verify(world, options, None));
+    environment.tell_unread(&report);
+    if report.status() == Status::Holds {
+        return Ok(None);
+    }
+    report::write_failures(&mut anstream::stderr().lock(), &report, Trace::Short.into())?;
+    super::tell("error", "only code that is safe is analysed");
+    Ok(Some(report.status()))
+}

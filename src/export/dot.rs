@@ -2,7 +2,7 @@
 
 use super::picture::{FAULT_FILL, LINE_COLOUR, MARK_COLOUR, Picture, Style};
 use super::syntax::put;
-use crate::text::markup;
+use crate::text::dot_label as label;
 
 fn pen(is_marked: bool) -> String {
     if is_marked {
@@ -10,11 +10,6 @@ fn pen(is_marked: bool) -> String {
     } else {
         format!("color=\"{LINE_COLOUR}\"")
     }
-}
-
-/// Graphviz gives a meaning to a backslash, even one that is written as an entity.
-fn label(text: &str) -> String {
-    markup(&text.replace('\\', "\\\\"))
 }
 
 pub(super) fn write(picture: &Picture) -> String {

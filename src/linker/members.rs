@@ -137,7 +137,8 @@ impl<'a> Linker<'a> {
     /// A supertype from the platform whose members are not all known: a class if there is one.
     pub(crate) fn unknown_supertype(&self, class: ClassId) -> Option<ClassId> {
         let is_unknown = |&class: &ClassId| {
-            matches!(self[class].shape, Shape::Platform(_)) && self[class].superclass.is_some()
+            matches!(self[class].shape, Shape::Platform(_) | Shape::Missing)
+                && self[class].superclass.is_some()
         };
         self.chain(class).chain(self[class].supertypes.iter().rev().copied()).find(is_unknown)
     }

@@ -37,6 +37,7 @@ pub(crate) enum Shape<'a> {
     Platform(Arc<Summary>),
     /// With its component, unless that is a primitive.
     Array(Option<ClassId>),
+    Missing,
 }
 
 #[derive(Debug)]
@@ -58,6 +59,10 @@ impl<'a> Class<'a> {
             Shape::Loaded(_, file) => Some(file),
             _ => None,
         }
+    }
+
+    pub(crate) fn entry(&self) -> Option<EntryId> {
+        if let Shape::Loaded(entry, _) = self.shape { Some(entry) } else { None }
     }
 
     pub(crate) fn is_interface(&self) -> bool {
@@ -91,6 +96,7 @@ pub(crate) struct Linker<'a> {
     classes: Vec<Class<'a>>,
     named: AHashMap<&'a [u8], Result<ClassId, Unloadable>>,
     memo: members::Memo,
+    stands_in: bool,
 }
 
 impl<'a> Index<ClassId> for Linker<'a> {
@@ -105,7 +111,16 @@ impl<'a> Linker<'a> {
     /// Names mean what they do to the class at `entry`.
     pub(crate) fn new(world: &'a World, entry: EntryId, store: &'a Store<'a>) -> Self {
         let (unpacker, classes, named, memo) = Default::default();
-        Self { world, scope: world.scope(entry), store, unpacker, classes, named, memo }
+        Self {
+            world,
+            scope: world.scope(entry),
+            store,
+            unpacker,
+            classes,
+            named,
+            memo,
+            stands_in: false,
+        }
     }
 
     /// A class or an array, by the name that a `Class` constant gives it.
@@ -131,11 +146,33 @@ impl<'a> Linker<'a> {
         crate::classfile::descriptor::class_name(descriptor).map(|name| self.load(name)).transpose()
     }
 
-    pub(crate) fn array_of(&mut self, component: ClassId) -> Result<ClassId, Unloadable> {
-        self.load(&match self[component].name {
-            array @ [b'[', ..] => [b"[", array].concat(),
-            class => [b"[L", class, b";"].concat(),
-        })
+    /// From now on, a class that cannot be loaded is one of which nothing is known.
+    pub(crate) fn stand_in_for_missing(&mut self) {
+        self.stands_in = self.load(OBJECT).is_ok();
+    }
+
+    pub(crate) fn load_or_stand_in(&mut self, name: &[u8]) -> ClassId {
+        self.load(name).unwrap_or_else(|_| self.stand_in(name))
+    }
+
+    fn stand_in(&mut self, name: &[u8]) -> ClassId {
+        let name = &*self.store.bytes.alloc_extend(name.iter().copied());
+        let (id, superclass) = (
+            ClassId(self.classes.len() as u32),
+            self.named.get(OBJECT).and_then(|object| object.clone().ok()),
+        );
+        let (supertypes, interfaces) = (superclass.into_iter().chain([id]).collect(), Vec::new());
+        self.classes.push(Class {
+            name,
+            flags: Flags::PUBLIC,
+            shape: Shape::Missing,
+            superclass,
+            interfaces,
+            supertypes,
+            inherited_fields: 0,
+        });
+        self.named.insert(name, Ok(id));
+        id
     }
 
     fn load_within(
@@ -156,6 +193,11 @@ impl<'a> Linker<'a> {
         let shape = room.checked_sub(1).and_then(|_| self.shape_of(name, entry).transpose());
         let loaded =
             shape.unwrap_or(Err(failure)).and_then(|shape| self.define(name, shape, room - 1));
+        let loaded = if self.stands_in {
+            Ok(loaded.unwrap_or_else(|_| self.stand_in(name)))
+        } else {
+            loaded
+        };
         self.named.insert(name, loaded.clone());
         loaded
     }
@@ -191,7 +233,7 @@ impl<'a> Linker<'a> {
             Shape::Platform(summary) => {
                 (summary.flags, summary.superclass(), summary.interfaces().collect())
             }
-            Shape::Array(_) => (
+            Shape::Array(_) | Shape::Missing => (
                 Flags::PUBLIC | Flags::FINAL,
                 Some(OBJECT),
                 vec![&b"java/lang/Cloneable"[..], b"java/io/Serializable"],

@@ -4,7 +4,7 @@ use super::defence::Want;
 use super::heap::Reference;
 use super::slot::narrowed;
 use super::{Machine, Result, Slot, Tag};
-use crate::classfile::opcodes::ARRAY_TYPES;
+use crate::classfile::descriptor;
 use crate::linker::{ClassId, Shape};
 
 /// How the descriptors of the components begin, in the order of the loads and of the stores.
@@ -55,17 +55,11 @@ impl<S: Slot> Machine<'_, '_, S> {
     }
 
     pub(super) fn new_primitive_array(&mut self, element: i16) -> Result {
-        let row = ARRAY_TYPES
-            .iter()
-            .find(|row| i16::from(row.0) == element)
-            .expect("a static constraint");
-        self.new_arrays(&[b'[', row.2], 1)
+        self.new_arrays(&descriptor::primitive_array(element).expect("a static constraint"), 1)
     }
 
     pub(super) fn new_object_array(&mut self, component: &[u8]) -> Result {
-        let class =
-            self.linker.load(component).and_then(|component| self.linker.array_of(component))?;
-        self.new_arrays(self.linker[class].name, 1)
+        self.new_arrays(&descriptor::array_of(component), 1)
     }
 
     pub(super) fn new_arrays(&mut self, name: &[u8], dimensions: u8) -> Result {

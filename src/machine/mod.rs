@@ -31,6 +31,8 @@ mod tests;
 use ahash::AHashMap;
 
 pub(crate) use arguments::Argument;
+#[cfg(test)]
+pub(crate) use heap::HIDDEN_CELLS;
 pub(crate) use heap::Reference;
 pub(crate) use search::{Goal, find_arguments};
 pub(crate) use slot::{Raw, Slot, Tag, Tagged};

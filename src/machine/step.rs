@@ -1,7 +1,5 @@
 //! One instruction (JVMS chapter 6). The code meets the static constraints, which the gate has seen to.
 
-use std::cmp::Ordering;
-
 use super::defence::Want;
 use super::numbers::Number;
 use super::{Machine, Result, Slot, Stop, Tag};
@@ -42,7 +40,7 @@ impl<S: Slot> Machine<'_, '_, S> {
     }
 
     fn jump(&self, distance: i32) -> Then {
-        Then::Jump(Offset((i32::from(self.frame().pc.0) + distance) as u16))
+        Then::Jump(self.frame().pc.plus(distance))
     }
 
     fn dispatch(&mut self, Instruction { opcode, operand, next }: Instruction) -> Result<Then> {
@@ -114,14 +112,6 @@ impl<S: Slot> Machine<'_, '_, S> {
     }
 
     fn is_taken(&mut self, opcode: Op) -> Result<bool> {
-        const TESTS: [fn(Ordering) -> bool; 6] = [
-            Ordering::is_eq,
-            Ordering::is_ne,
-            Ordering::is_lt,
-            Ordering::is_ge,
-            Ordering::is_gt,
-            Ordering::is_le,
-        ];
         Ok(match opcode {
             Op::GOTO | Op::GOTO_W => true,
             Op::IFNULL | Op::IFNONNULL => {
@@ -133,7 +123,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             }
             _ => {
                 let b = if opcode.0 >= Op::IF_ICMPEQ.0 { self.pop_number()? } else { 0 };
-                TESTS[usize::from(opcode.0 - Op::IFEQ.0) % TESTS.len()](
+                opcode.int_test().expect("the other branches are above")(
                     self.pop_number::<i32>()?.cmp(&b),
                 )
             }

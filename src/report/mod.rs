@@ -6,6 +6,8 @@
 #[cfg(feature = "cli")]
 mod articles;
 mod diagnostic;
+#[cfg(feature = "cli")]
+mod flow;
 mod junit;
 mod missing;
 #[cfg(feature = "cli")]
@@ -29,6 +31,7 @@ pub(crate) use typing::write_typing;
 #[cfg(feature = "cli")]
 pub(crate) use {
     articles::{write_articles, write_rules},
+    flow::{write_call_graph, write_chain, write_flow},
     property::{write_methods, write_structure},
     repairs::write_repairs,
     run::{RunTracer, write_type_error, write_uncaught},

@@ -15,13 +15,25 @@ use crate::rules::Body;
 use crate::types::Types;
 
 pub(crate) fn world(model: &str) -> World {
+    world_of(Input::Bytes("model.yaml".into(), model.as_bytes().into()), model)
+}
+
+/// The programs of `tests/java/programs`, compiled into `folder`.
+pub(crate) fn java_programs(folder: &std::path::Path) -> World {
+    let sources =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/java/programs")).unwrap();
+    let mut javac = std::process::Command::new("javac");
+    javac
+        .args(["--release", "17", "-d"])
+        .arg(folder)
+        .args(sources.map(|file| file.unwrap().path()));
+    assert!(javac.status().expect("javac must be on the PATH").success());
+    world_of(Input::Path(folder.into()), "the Java programs")
+}
+
+fn world_of(input: Input, model: &str) -> World {
     static PLATFORM: LazyLock<Arc<Platform>> = LazyLock::new(|| Arc::new(Platform::built_in()));
-    let world = World::open(
-        PLATFORM.clone(),
-        &[Input::Bytes("model.yaml".into(), model.as_bytes().into())],
-        &[],
-        false,
-    );
+    let world = World::open(PLATFORM.clone(), &[input], &[], false);
     assert_eq!(world.errors(), [], "{model}");
     world
 }

@@ -1,0 +1,133 @@
+//! `bcmc flow`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::common::{self, Environment};
+use super::{Failure, tell};
+use crate::classpath::World;
+use crate::flow::{Entry, Program};
+use crate::linker::{Linker, MethodId, Store};
+use crate::report;
+use crate::verify::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  bcmc flow app.jar lib/*.jar
+  bcmc flow library.jar --entry public --format json
+  bcmc flow app.jar --entry demo/Main.main --why demo/Legacy.load";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// Class files, folders, jars, wars, jmods or YAML models, which make one program
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A method at which runs begin, or `public` for all that a library's clients can call [default: every main]
+    #[arg(long, value_name = "M")]
+    entry: Vec<String>,
+    /// Print only a chain of calls from an entry to this method
+    #[arg(long, value_name = "M")]
+    why: Option<String>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Analyse code whose safety depends on missing classes
+    #[arg(long)]
+    allow_missing: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    /// A call graph for Graphviz
+    Dot,
+}
+
+/// Of several classes with one name, the first is the program's.
+fn method(world: &World, linker: &mut Linker, name: &str) -> Result<MethodId, Failure> {
+    let selection = common::select(world, name)?[0];
+    let class = linker
+        .load_entry(selection.entry)
+        .ok()
+        .filter(|&class| linker[class].entry() == Some(selection.entry));
+    let class = class.ok_or_else(|| {
+        Failure::of(format_args!("the class of `{name}` is hidden by another of its name"))
+    })?;
+    let id = MethodId { class, position: selection.method };
+    linker.method(id).code.as_ref().map(|_| id).ok_or_else(|| common::without_code(Some(name)))
+}
+
+pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
+    let stream =
+        if arguments.format == Format::Text { common::Format::Text } else { common::Format::Json };
+    let mut world = environment.open(&arguments.inputs, false)?;
+    if let Some(status) = super::verify::first(&mut world, arguments.allow_missing, environment)? {
+        return Ok(status);
+    }
+    let (store, inputs) = (Store::default(), world.input_classes());
+    let mut program =
+        Program::new(Linker::new(&world, inputs[0], &store), &inputs, environment.options().budget);
+    let mut entries = if arguments.entry.is_empty() { program.mains() } else { Vec::new() };
+    for name in &arguments.entry {
+        entries.push(if name == "public" {
+            Entry::Public
+        } else {
+            Entry::Method(method(&world, &mut program.linker, name)?)
+        });
+    }
+    if entries.is_empty() {
+        return Err(Failure::of(
+            "the inputs have no main method; name one with --entry, or pass --entry public",
+        ));
+    }
+    let asked =
+        arguments.why.as_ref().map(|name| method(&world, &mut program.linker, name)).transpose()?;
+    let asked = asked.map(|id| (id, program.linker.title(id)));
+    let Ok(mut solution) = program.analyse(&entries) else {
+        tell("undecided", "the analysis takes more work than the budget allows; raise --budget");
+        return Ok(Status::Undecided);
+    };
+    if let Some((id, title)) = asked {
+        let chain = solution.why(id);
+        common::print(stream, |out| match arguments.format {
+            Format::Text => report::write_chain(out, &title, &chain),
+            Format::Json => report::write_json(
+                out,
+                &serde_json::json!({"version": 1, "method": title, "chain": chain}),
+            ),
+            Format::Dot => {
+                let callers = [None].into_iter().chain(chain.iter().map(Some));
+                let edges = callers.zip(&chain).map(|(from, to)| {
+                    (
+                        from.map(|from| &*from.method),
+                        &*to.method,
+                        from.is_some_and(|from| from.through.is_none()),
+                    )
+                });
+                report::write_call_graph(out, edges)
+            }
+        })?;
+        return Ok(if chain.is_empty() { Status::Refused } else { Status::Holds });
+    }
+    let flow = solution.report();
+    common::print(stream, |out| match arguments.format {
+        Format::Text => report::write_flow(out, &flow),
+        Format::Json => report::write_json(out, &flow),
+        Format::Dot => {
+            let calls = flow.calls.iter().flat_map(|call| {
+                call.targets.iter().map(|target| (Some(&*call.method), &**target, true))
+            });
+            report::write_call_graph(
+                out,
+                flow.indirect
+                    .iter()
+                    .map(|edge| (edge.from.as_deref(), &*edge.to, false))
+                    .chain(calls),
+            )
+        }
+    })?;
+    Ok(Status::Holds)
+}

@@ -1,0 +1,352 @@
+//! The model of the code that is not analysed. `docs/flow.md` states it.
+//!
+//! That code may give the program any class that fits. It may call whatever it can see on an object
+//! that it is handed, read and write the arrays that it is handed, and throw what it has.
+
+use super::kinds::{Kind, KindId};
+use super::program::{Entry, Program};
+use super::values::{Callee, Constraint, Side, Unknown, Value, number, objects};
+use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::{Flags, INIT, OBJECT};
+use crate::lattice::{Flat, Lattice, Set};
+use crate::linker::{ClassId, FieldId, Member, MemberName, MethodId, Selected};
+
+/// Common supertypes, with the names of the methods that can be overridden. Of any other, every name
+/// is taken to be one.
+const OVERRIDABLE: [(&str, &[&str]); 12] = [
+    ("java/lang/Object", &["toString", "equals", "hashCode", "clone", "finalize"]),
+    ("java/lang/Enum", &[]),
+    ("java/lang/Record", &[]),
+    ("java/lang/Cloneable", &[]),
+    ("java/io/Serializable", &[]),
+    ("java/util/RandomAccess", &[]),
+    ("java/lang/constant/Constable", &["describeConstable"]),
+    ("java/lang/Comparable", &["compareTo"]),
+    ("java/lang/Runnable", &["run"]),
+    ("java/lang/AutoCloseable", &["close"]),
+    ("java/io/Closeable", &["close"]),
+    ("java/lang/Iterable", &["iterator", "forEach", "spliterator"]),
+];
+
+/// Who calls into the program.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Caller {
+    Of(Side),
+    /// It makes the objects that it passes, and does nothing else with them.
+    Launcher,
+}
+
+fn is_visible(flags: Flags) -> bool {
+    flags.has(Flags::PUBLIC | Flags::PROTECTED)
+}
+
+impl Program<'_> {
+    pub(super) fn give(&mut self, class: ClassId) {
+        let held = self.read(Unknown::Held).1;
+        let fitting = self.passing(&held, class);
+        self.raise(Unknown::Given(class), objects(fitting));
+    }
+
+    pub(super) fn fitting(&mut self, class: ClassId) -> Set {
+        self.require(Constraint::Give(class));
+        self.read(Unknown::Given(class)).1
+    }
+
+    /// Any value of the type of `descriptor`.
+    pub(super) fn given(&mut self, side: Side, descriptor: &[u8]) -> Value {
+        self.given_by(Caller::Of(side), descriptor)
+    }
+
+    fn given_by(&mut self, caller: Caller, descriptor: &[u8]) -> Value {
+        let Some(class) = descriptor::class_name(descriptor).map(|name| self.class(name)) else {
+            return number(Flat::Top);
+        };
+        match caller {
+            Caller::Of(Side::Platform) => {}
+            Caller::Of(Side::Foreign) => {
+                self.require(Constraint::Create(Side::Foreign, self.element(class)))
+            }
+            Caller::Launcher => {
+                self.require(Constraint::Create(Side::Platform, self.element(class)))
+            }
+        }
+        objects(self.fitting(class))
+    }
+
+    pub(super) fn hand(&mut self, side: Side, kinds: &Set) {
+        let new = kinds.difference(&self.handed[side as usize]);
+        self.handed[side as usize].join(&new);
+        new.iter().for_each(|member| self.require(Constraint::Hand(side, KindId(member))));
+    }
+
+    pub(super) fn call_outside(
+        &mut self,
+        side: Side,
+        descriptor: &[u8],
+        arguments: &[Value],
+    ) -> Value {
+        arguments.iter().for_each(|argument| self.hand(side, &argument.1));
+        let thrown = self.given(side, b"Ljava/lang/Throwable;");
+        self.thrown.join(&self.kinds.without_null(&thrown.1));
+        self.given(side, Parameters::of(descriptor).result())
+    }
+
+    /// The few methods that nearly all programs call, and that keep nothing.
+    pub(super) fn call_known(
+        &mut self,
+        holder: ClassId,
+        name: MemberName,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        let class = self.linker[holder].name;
+        match (class, name.name, arguments) {
+            (OBJECT | b"java/lang/Enum" | b"java/lang/Record", INIT, _)
+            | (b"java/lang/Enum", b"ordinal", _) => {}
+            (_, b"getClass", [_]) if name.descriptor == b"()Ljava/lang/Class;" => {
+                return Some(self.given(Side::Platform, b"Ljava/lang/Class;"));
+            }
+            (b"java/util/Objects", b"requireNonNull", [object]) => {
+                return Some(objects(self.kinds.without_null(&object.1)));
+            }
+            (OBJECT | [b'[', ..], b"clone", [object])
+                if self.is_copied_as_it_is(&object.1, class) =>
+            {
+                return Some(object.clone());
+            }
+            (b"java/lang/System", b"arraycopy", [from, _, to, _, _]) => {
+                let arrays = self.class(b"[Ljava/lang/Object;");
+                let [from, to] = [from, to].map(|operand| self.passing(&operand.1, arrays));
+                let elements = self.elements(&from);
+                self.store_elements(&to, &elements);
+            }
+            // These throw nothing of the program's.
+            (
+                b"java/lang/Throwable"
+                | b"java/lang/Exception"
+                | b"java/lang/RuntimeException"
+                | b"java/lang/Error",
+                INIT,
+                _,
+            ) => {
+                arguments.iter().for_each(|argument| self.hand(Side::Platform, &argument.1));
+            }
+            _ => return None,
+        }
+        Some(number(Flat::Top))
+    }
+
+    /// Whether `clone` is that of arrays or of `Object`, and no override outside.
+    fn is_copied_as_it_is(&self, receivers: &Set, holder: &[u8]) -> bool {
+        holder != OBJECT
+            || self.kinds.each(receivers).iter().all(|kind| !matches!(kind, Kind::Below(..)))
+    }
+
+    /// A call from outside, with any arguments. Without `receivers`, any objects that fit are those.
+    fn call_back(&mut self, caller: Caller, id: MethodId, receivers: Option<&Set>) {
+        let method = self.linker.method(id);
+        let receiver = match receivers {
+            _ if method.flags.has(Flags::STATIC) => {
+                self.initialise(id.class);
+                None
+            }
+            Some(receivers) => Some(objects(receivers.clone())),
+            None if method.name == INIT => Some(objects(self.instantiate(id.class))),
+            None => {
+                let any = self.given_by(caller, &descriptor::of_class(self.linker[id.class].name));
+                let mut receivers = self.kinds.without_null(&any.1);
+                receivers.join(&self.kinds.only(Kind::Exact(id.class)));
+                Some(objects(receivers))
+            }
+        };
+        self.call_with_any(caller, Callee::Method(id), receiver, method.descriptor);
+    }
+
+    fn call_with_any(
+        &mut self,
+        caller: Caller,
+        callee: Callee,
+        receiver: Option<Value>,
+        descriptor: &[u8],
+    ) {
+        let mut arguments = Vec::from_iter(receiver);
+        for parameter in Parameters::of(descriptor) {
+            arguments.extend(std::iter::repeat_n(
+                self.given_by(caller, parameter),
+                descriptor::slots(parameter),
+            ));
+        }
+        let (result, thrown) =
+            (self.call(callee, &mut arguments), std::mem::take(&mut self.thrown));
+        match caller {
+            Caller::Of(side) => [result.1, thrown].iter().for_each(|kinds| self.hand(side, kinds)),
+            Caller::Launcher => self.hand(Side::Platform, &thrown),
+        }
+    }
+
+    pub(super) fn enter_program(&mut self, entry: Entry) {
+        if let Entry::Method(method) = entry {
+            return self.call_back(Caller::Launcher, method, None);
+        }
+        self.given(Side::Foreign, b"Ljava/lang/Object;");
+        let public =
+            self.inputs.iter().filter(|&&class| self.linker[class].flags.has(Flags::PUBLIC));
+        let inherited = public
+            .flat_map(|&class| &self.linker[class].supertypes)
+            .filter(|&&class| self.is_input(class));
+        for class in std::collections::BTreeSet::from_iter(inherited.copied()) {
+            self.initialise(class);
+            self.expose_fields(class);
+            for id in self.linker.methods(class) {
+                let method = self.linker.method(id);
+                if is_visible(method.flags) && method.name != INIT {
+                    self.call_back(Caller::Of(Side::Foreign), id, None);
+                }
+            }
+        }
+    }
+
+    pub(super) fn create(&mut self, side: Side, bound: ClassId) {
+        let caller = if side == Side::Foreign { Caller::Of(side) } else { Caller::Launcher };
+        if side == Side::Foreign {
+            let object = self.class(OBJECT);
+            let foreign = self.kinds.only(Kind::Below(side, object));
+            self.raise(Unknown::Held, objects(foreign));
+        }
+        self.meter.note(self.inputs.len());
+        for class in self.inputs.clone() {
+            let flags = self.linker[class].flags;
+            let is_possible = match side {
+                Side::Foreign => flags.has(Flags::PUBLIC),
+                Side::Platform => !flags.has(Flags::ABSTRACT | Flags::INTERFACE),
+            };
+            if !is_possible || self.fit(Kind::Exact(class), bound) == super::kinds::Fit::Never {
+                continue;
+            }
+            // An abstract class stands for its subclasses outside, in what they inherit.
+            let object = self.instantiate(class);
+            self.raise(Unknown::Held, objects(object.clone()));
+            for id in self.linker.methods(class) {
+                let method = self.linker.method(id);
+                if method.name == INIT && (side == Side::Platform || is_visible(method.flags)) {
+                    self.call_back(caller, id, Some(&object));
+                }
+            }
+            if side == Side::Foreign {
+                self.hand(side, &object);
+            }
+        }
+    }
+
+    pub(super) fn expect(&mut self, id: MethodId) {
+        let method = self.linker.method(id);
+        self.call_back(Caller::Of(Side::Platform), id, None);
+        if method.name == INIT {
+            let made = self.kinds.only(Kind::Exact(id.class));
+            self.hand(Side::Platform, &made);
+        } else if !method.flags.has(Flags::STATIC) {
+            let any = self.fitting(id.class);
+            for (target, receivers) in self.dispatch(&any, id.class, MemberName::of(method)) {
+                match target {
+                    super::calls::Target::Inside(Callee::Method(id)) => {
+                        self.call_back(Caller::Of(Side::Platform), id, Some(&receivers))
+                    }
+                    _ => self.hand(Side::Platform, &receivers),
+                }
+            }
+        }
+    }
+
+    pub(super) fn expose(&mut self, side: Side, id: FieldId) {
+        let (field, held) = (self.linker.field(id), self.read(Unknown::Field(id)));
+        self.hand(side, &held.1);
+        if field.flags.has(Flags::STATIC) {
+            self.initialise(id.class);
+        }
+        if !field.flags.has(Flags::FINAL) {
+            let any = self.given(side, field.descriptor);
+            self.raise(Unknown::Field(id), any);
+        }
+    }
+
+    fn expose_fields(&mut self, class: ClassId) {
+        for (position, _) in self
+            .linker
+            .file(class)
+            .fields
+            .iter()
+            .enumerate()
+            .filter(|(_, field)| is_visible(field.flags))
+        {
+            self.require(Constraint::Expose(Side::Foreign, FieldId { class, position }));
+        }
+    }
+
+    pub(super) fn use_outside(&mut self, side: Side, KindId(member): KindId) {
+        let object = Set::single(member);
+        match self.kinds.get(member) {
+            Kind::Exact(array) if let Some(component) = self.component(array) => {
+                let (held, any) = (
+                    self.read(Unknown::Elements(array)),
+                    self.given(side, &self.linker[array].name[1..]),
+                );
+                self.hand(side, &held.1);
+                let any = self.passing(&any.1, component);
+                self.raise(Unknown::Elements(array), objects(any));
+            }
+            Kind::Exact(class) => self.call_overriders(side, class, &object),
+            Kind::Lambda(lambda) => {
+                self.raise(Unknown::Held, objects(object.clone()));
+                let descriptor = self.lambdas[lambda].descriptors[0];
+                self.call_with_any(
+                    Caller::Of(side),
+                    Callee::Lambda(lambda),
+                    Some(objects(object.clone())),
+                    descriptor,
+                );
+                self.lambdas[lambda]
+                    .interfaces
+                    .clone()
+                    .into_iter()
+                    .for_each(|class| self.call_overriders(side, class, &object));
+            }
+            Kind::Null | Kind::Below(..) => {}
+        }
+    }
+
+    /// Calls the methods of the inputs that one side can reach on an object of `class`.
+    fn call_overriders(&mut self, side: Side, class: ClassId, object: &Set) {
+        let (own, outside): (Vec<_>, Vec<_>) =
+            self.linker[class].supertypes.iter().partition(|&&above| self.is_input(above));
+        let known = |&above: &ClassId| {
+            OVERRIDABLE
+                .iter()
+                .find(|row| row.0.as_bytes() == self.linker[above].name)
+                .map(|row| row.1)
+        };
+        let names =
+            outside.iter().map(known).collect::<Option<Vec<_>>>().map(|names| names.concat());
+        let is_in_foreign_package =
+            outside.iter().any(|&above| self.side_of(above) == Side::Foreign);
+        for above in own {
+            if side == Side::Foreign {
+                self.expose_fields(above);
+            }
+            for id in self.linker.methods(above) {
+                let method = self.linker.method(id);
+                let is_named = side == Side::Foreign
+                    || names.as_ref().is_none_or(|names| {
+                        names.iter().any(|name| name.as_bytes() == method.name)
+                    });
+                if is_named
+                    && (is_visible(method.flags) || is_in_foreign_package)
+                    && !method.flags.has(Flags::STATIC | Flags::PRIVATE)
+                    && !method.name.starts_with(b"<")
+                    && self.linker.select(class, MemberName::of(method), Member::Own(id))
+                        == Selected::Own(id)
+                {
+                    self.call_back(Caller::Of(side), id, Some(object));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! A program as a system of constraints.
+
+use std::rc::Rc;
+
+use ahash::{AHashMap, AHashSet};
+
+use super::calls::Selector;
+use super::findings::Notes;
+use super::instructions::Layout;
+use super::kinds::{Kind, Kinds};
+use super::lambdas::Lambdas;
+use super::values::{Cell, Constraint, Frame, Side, Unknown, Value, objects};
+use crate::classfile::{Flags, OBJECT, Offset};
+use crate::classpath::EntryId;
+use crate::lattice::{Lattice, Set, Store, Sum, System};
+use crate::limits;
+use crate::linker::{ClassId, Linker, MemberName, MethodId, Shape};
+use crate::meter::{Meter, OutOfBudget};
+
+/// Where runs begin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Entry {
+    Method(MethodId),
+    /// Wherever a library's clients can.
+    Public,
+}
+
+pub(crate) struct Program<'a> {
+    pub(crate) linker: Linker<'a>,
+    /// In their order.
+    pub(super) inputs: Vec<ClassId>,
+    is_input: AHashSet<ClassId>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) store: Store<Unknown, Constraint, Cell>,
+    pub(super) kinds: Kinds,
+    pub(super) lambdas: Lambdas<'a>,
+    pub(super) layouts: AHashMap<MethodId, Rc<Layout>>,
+    pub(super) selectors: AHashMap<(ClassId, MemberName<'a>), Selector<'a>>,
+    /// For each side, the kinds whose `Hand` has been required.
+    pub(super) handed: [Set; 2],
+    /// The instruction that is being applied, and what it has thrown so far.
+    pub(super) offset: Offset,
+    pub(super) thrown: Set,
+    /// Only in the last pass, which reads the solution.
+    pub(super) notes: Option<Notes<'a>>,
+    pub(super) meter: Meter,
+}
+
+impl<'a> Program<'a> {
+    /// The classes at `inputs` must be safe.
+    pub(crate) fn new(mut linker: Linker<'a>, inputs: &[EntryId], budget: u64) -> Self {
+        linker.stand_in_for_missing();
+        let (mut is_input, mut kinds) = (AHashSet::new(), Kinds::default());
+        let mut inputs =
+            Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_entry(entry).ok()));
+        inputs.retain(|&class| linker[class].file().is_some() && is_input.insert(class));
+        kinds.only(Kind::Null);
+        let (entries, store, lambdas, layouts, selectors, handed, thrown) = Default::default();
+        let meter = Meter::new(budget.saturating_mul(limits::FLOW_BUDGETS));
+        Self {
+            linker,
+            inputs,
+            is_input,
+            entries,
+            store,
+            kinds,
+            lambdas,
+            layouts,
+            selectors,
+            handed,
+            offset: Offset(0),
+            thrown,
+            notes: None,
+            meter,
+        }
+    }
+
+    /// Each `main` that a launcher would call.
+    pub(crate) fn mains(&self) -> Vec<Entry> {
+        let is_main = |&id: &MethodId| {
+            let method = self.linker.method(id);
+            method.name == b"main"
+                && matches!(method.descriptor, b"([Ljava/lang/String;)V" | b"()V")
+                && method.code.is_some()
+                && !method.flags.has(Flags::PRIVATE)
+        };
+        self.inputs
+            .iter()
+            .flat_map(|&class| self.linker.methods(class))
+            .filter(is_main)
+            .map(Entry::Method)
+            .collect()
+    }
+
+    /// Forgets any solution, and requires the first constraints.
+    pub(super) fn start(&mut self, entries: &[Entry]) {
+        (self.entries, self.store, self.handed) =
+            (entries.to_vec(), Store::default(), Default::default());
+        let object = self.class(OBJECT);
+        let mut held = self.kinds.only(Kind::Null);
+        held.join(&self.kinds.only(Kind::Below(Side::Platform, object)));
+        for class in self.inputs.clone() {
+            if !self.linker[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE) {
+                held.join(&self.kinds.only(Kind::Exact(class)));
+            }
+        }
+        self.raise(Unknown::Held, objects(held));
+        (0..entries.len()).for_each(|entry| self.require(Constraint::Enter(entry)));
+    }
+
+    pub(super) fn is_input(&self, class: ClassId) -> bool {
+        self.is_input.contains(&class)
+    }
+
+    /// That of a class which is no input.
+    pub(super) fn side_of(&self, class: ClassId) -> Side {
+        match self.linker[class].shape {
+            Shape::Platform(_) | Shape::Array(_) => Side::Platform,
+            Shape::Loaded(..) | Shape::Missing => Side::Foreign,
+        }
+    }
+
+    pub(super) fn class(&mut self, name: &[u8]) -> ClassId {
+        self.linker.load_or_stand_in(name)
+    }
+
+    pub(super) fn read(&mut self, unknown: Unknown) -> Value {
+        match self.store.read(unknown) {
+            Sum::Right(value) => value.clone(),
+            _ => Value::default(),
+        }
+    }
+
+    pub(super) fn raise(&mut self, unknown: Unknown, value: Value) {
+        if !is_bottom(&value) {
+            self.store.raise(unknown, |cell| cell.join(&Sum::Right(value)));
+        }
+    }
+
+    pub(super) fn read_frame(&mut self, unknown: Unknown) -> Option<Frame> {
+        let Sum::Left(frame) = self.store.read(unknown) else { return None };
+        self.meter.note(frame.0.0.len());
+        Some(frame.clone())
+    }
+
+    pub(super) fn raise_frame(&mut self, unknown: Unknown, frame: &Frame) {
+        /// Memory is dearer than time.
+        const UNITS_PER_NEW_SLOT: usize = 100;
+        let height = if let Unknown::At(point) = unknown { point.height.into() } else { 0 };
+        self.store.raise(unknown, |cell| {
+            let held = if let Sum::Left(held) = cell { held.0.0.len() + height } else { 0 };
+            let slots = frame.0.0.len() + height;
+            self.meter.note(8 + slots + UNITS_PER_NEW_SLOT * slots.saturating_sub(held));
+            self.meter.spend(0).is_ok() && cell.join_left(frame)
+        });
+    }
+
+    pub(super) fn require(&mut self, constraint: Constraint) {
+        match &mut self.notes {
+            Some(notes) => notes.reach(constraint, self.offset),
+            None => drop(self.store.require(constraint)),
+        }
+    }
+}
+
+pub(super) fn is_bottom(value: &Value) -> bool {
+    value.0 == Default::default() && value.1.is_empty()
+}
+
+impl System for Program<'_> {
+    type Unknown = Unknown;
+    type Constraint = Constraint;
+    type Value = Cell;
+
+    fn store(&mut self) -> &mut Store<Unknown, Constraint, Cell> {
+        &mut self.store
+    }
+
+    fn apply(&mut self, constraint: Constraint) -> Result<(), OutOfBudget> {
+        self.thrown = Set::default();
+        match constraint {
+            Constraint::Enter(entry) => self.enter_program(self.entries[entry]),
+            Constraint::Run(point) => self.run(point)?,
+            Constraint::Forward(lambda) => self.forward(lambda),
+            Constraint::Initialise(class) => self.run_initialiser(class),
+            Constraint::Give(class) => self.give(class),
+            Constraint::Hand(side, kind) => self.use_outside(side, kind),
+            Constraint::Expose(side, field) => self.expose(side, field),
+            Constraint::Expect(method) => self.expect(method),
+            Constraint::Create(side, class) => self.create(side, class),
+        }
+        self.meter.spend(1)
+    }
+}

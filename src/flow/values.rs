@@ -1,0 +1,99 @@
+//! The unknowns, the constraints, and the lattice that they are over.
+
+use super::kinds::KindId;
+use super::lambdas::LambdaId;
+use crate::classfile::{Offset, descriptor};
+use crate::lattice::{Array, Flat, Set, Stack, Sum};
+use crate::linker::{ClassId, FieldId, MethodId};
+
+/// A pair, where the paper has a sum: a local that a subroutine leaves alone may be an int for one
+/// caller and an object for another. A return address counts as an int, and any other number as `Top`.
+pub(super) type Value = (Flat<i32>, Set);
+pub(super) type Frame = (Array<Value>, Stack<Value>);
+pub(super) type Cell = Sum<Frame, Value>;
+
+pub(super) fn number(int: Flat<i32>) -> Value {
+    (int, Set::default())
+}
+
+pub(super) fn objects(kinds: Set) -> Value {
+    (Flat::Bottom, kinds)
+}
+
+/// What is left of `value` once it is stored or returned as the type of `descriptor`.
+pub(super) fn stored_as(descriptor: &[u8], value: Value) -> Value {
+    match (descriptor::range(descriptor), value.0) {
+        (Some(range), Flat::Only(int)) if !range.contains(&int.into()) => number(Flat::Top),
+        _ => value,
+    }
+}
+
+/// Whose code it is, if not the inputs'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Side {
+    /// It cannot name a class of the inputs.
+    Platform,
+    /// The class path, missing classes and a library's clients. They can.
+    Foreign,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Callee {
+    Method(MethodId),
+    Lambda(LambdaId),
+}
+
+/// A place in a method, with a height of the stack: safe code may have several at one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Point {
+    pub(super) method: MethodId,
+    pub(super) offset: Offset,
+    pub(super) height: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unknown {
+    At(Point),
+    Captured(LambdaId),
+    Arguments(LambdaId),
+    /// Above the bottom if it can return at all.
+    Returned(Callee),
+    Thrown(Callee),
+    /// What the initialisation of a class throws.
+    Failure(ClassId),
+    Field(FieldId),
+    Elements(ClassId),
+    /// All that code outside may have.
+    Held,
+    /// The part of that which fits a type.
+    Given(ClassId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constraint {
+    /// The program's entry of this number is called.
+    Enter(usize),
+    /// Those of the instructions from a point up to the next join.
+    Run(Point),
+    Forward(LambdaId),
+    Initialise(ClassId),
+    Give(ClassId),
+    /// Code outside has objects of a kind.
+    Hand(Side, KindId),
+    /// It reads and writes a field.
+    Expose(Side, FieldId),
+    /// It calls a method through a handle.
+    Expect(MethodId),
+    /// Objects of the classes that fit a type are made outside.
+    Create(Side, ClassId),
+}
+
+impl Constraint {
+    pub(super) fn callee(self) -> Option<Callee> {
+        match self {
+            Self::Run(point) => Some(Callee::Method(point.method)),
+            Self::Forward(lambda) => Some(Callee::Lambda(lambda)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The laws, stated once and tested for each constructor.
+
+use quickcheck::{Arbitrary, Gen};
+
+use super::{Array, Flat, Lattice, Set, Stack, Sum};
+use crate::verify::testing::holds;
+
+fn few<T: Arbitrary>(random: &mut Gen) -> Vec<T> {
+    (0..*random.choose(&[0, 1, 2, 2, 2]).unwrap()).map(|_| T::arbitrary(random)).collect()
+}
+
+impl Arbitrary for Flat<i32> {
+    fn arbitrary(random: &mut Gen) -> Self {
+        *random.choose(&[Self::Bottom, Self::Only(0), Self::Only(1), Self::Top]).unwrap()
+    }
+}
+
+impl Arbitrary for Set {
+    fn arbitrary(random: &mut Gen) -> Self {
+        let mut set = Self::default();
+        [0, 1, 64, 700]
+            .into_iter()
+            .filter(|_| bool::arbitrary(random))
+            .for_each(|member| set.insert(member));
+        set
+    }
+}
+
+impl<A: Arbitrary, B: Arbitrary> Arbitrary for Sum<A, B> {
+    fn arbitrary(random: &mut Gen) -> Self {
+        match random.choose(&[0, 1, 1, 1, 2, 2, 2, 3]).unwrap() {
+            0 => Self::Bottom,
+            1 => Self::Left(A::arbitrary(random)),
+            2 => Self::Right(B::arbitrary(random)),
+            _ => Self::Top,
+        }
+    }
+}
+
+impl<L: Arbitrary> Arbitrary for Stack<L> {
+    fn arbitrary(random: &mut Gen) -> Self {
+        match random.choose(&[0, 1, 1, 1, 1, 1, 2]).unwrap() {
+            0 => Self::Bottom,
+            1 => Self::Of(few(random)),
+            _ => Self::Top,
+        }
+    }
+}
+
+impl<L: Arbitrary> Arbitrary for Array<L> {
+    fn arbitrary(random: &mut Gen) -> Self {
+        Self(few(random))
+    }
+}
+
+fn laws<L: Lattice + Arbitrary + std::fmt::Debug>() {
+    fn of<L: Lattice>(a: L, b: L, c: L) {
+        let join = |a: &L, b: &L| {
+            let mut joined = a.clone();
+            assert_eq!(joined.join(b), !joined.le(a), "a join says whether it has risen");
+            joined
+        };
+        let (same, ab) = (|a: &L, b: &L| a.le(b) && b.le(a), join(&a, &b));
+        assert!(L::default().le(&a) && a.le(&a));
+        assert!(a.le(&ab) && b.le(&ab), "an upper bound");
+        assert_eq!(a.le(&c) && b.le(&c), ab.le(&c), "the least one");
+        assert!(!a.le(&b) || !b.le(&c) || a.le(&c), "transitive");
+        assert!(same(&ab, &join(&b, &a)) && same(&join(&ab, &c), &join(&a, &join(&b, &c))));
+    }
+    holds(2000, of::<L> as fn(L, L, L));
+}
+
+#[test]
+fn each_constructor_gives_a_lattice() {
+    type Value = (Flat<i32>, Set);
+    laws::<Flat<i32>>();
+    laws::<Set>();
+    laws::<Value>();
+    laws::<Sum<Flat<i32>, Set>>();
+    laws::<Stack<Flat<i32>>>();
+    laws::<Array<Set>>();
+    laws::<Sum<(Array<Value>, Stack<Value>), Value>>();
+}
+
+#[test]
+fn sets_agree_with_their_members() {
+    fn agree(a: Set, b: Set) {
+        let mut union = a.clone();
+        union.join(&b);
+        let (both, only) = (a.intersection(&b), a.difference(&b));
+        for member in [0, 1, 2, 64, 700] {
+            let (x, y) = (a.contains(member), b.contains(member));
+            assert_eq!(
+                [&union, &both, &only].map(|set| set.contains(member)),
+                [x || y, x && y, x && !y]
+            );
+        }
+        assert_eq!(
+            (a.meets(&b), a.is_subset(&b)),
+            (both.iter().count() > 0, only.iter().count() == 0)
+        );
+        assert_eq!(both.is_empty(), !a.meets(&b));
+    }
+    holds(500, agree as fn(Set, Set));
+}
