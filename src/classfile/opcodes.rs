@@ -156,6 +156,19 @@ impl Opcode {
             .then(|| TESTS[usize::from(self.0 - Self::IFEQ.0) % TESTS.len()])
     }
 
+    /// True of all but a few that surely cannot.
+    pub(crate) fn may_throw(self) -> bool {
+        let is_number =
+            |sort: &Sort| matches!(sort, Sort::Int | Sort::Long | Sort::Float | Sort::Double);
+        match self.info().effect {
+            Effect::Load(_) | Effect::Store(_) | Effect::Increment | Effect::Shuffle(_) => false,
+            Effect::Typed(operands, _) => {
+                !operands.iter().all(is_number) || (Self::IDIV.0..=Self::LREM.0).contains(&self.0)
+            }
+            _ => true,
+        }
+    }
+
     pub(crate) fn named(mnemonic: &str) -> Option<Self> {
         Self::all().find(|opcode| opcode.mnemonic() == mnemonic)
     }

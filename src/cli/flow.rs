@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::common::{self, Environment};
 use super::{Failure, tell};
 use crate::classpath::World;
-use crate::flow::{Entry, Program};
+use crate::flow::{Entry, Outside, Program};
 use crate::linker::{Linker, MethodId, Store};
 use crate::report;
 use crate::verify::Status;
@@ -32,6 +32,9 @@ pub(super) struct Arguments {
     why: Option<String>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// What code outside the inputs may return
+    #[arg(long, value_enum, default_value_t)]
+    outside: Outside,
     /// Analyse code whose safety depends on missing classes
     #[arg(long)]
     allow_missing: bool,
@@ -68,8 +71,12 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         return Ok(status);
     }
     let (store, inputs) = (Store::default(), world.input_classes());
-    let mut program =
-        Program::new(Linker::new(&world, inputs[0], &store), &inputs, environment.options().budget);
+    let mut program = Program::new(
+        Linker::new(&world, inputs[0], &store),
+        &inputs,
+        arguments.outside,
+        environment.options().budget,
+    );
     let mut entries = if arguments.entry.is_empty() { program.mains() } else { Vec::new() };
     for name in &arguments.entry {
         entries.push(if name == "public" {
@@ -129,5 +136,8 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
             )
         }
     })?;
+    // The process is about to end, which frees these far faster than dropping them.
+    std::mem::forget((flow, solution));
+    std::mem::forget(program);
     Ok(Status::Holds)
 }

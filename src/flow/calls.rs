@@ -1,28 +1,16 @@
-//! Calls: which targets a receiver selects, and what flows in and out of each.
+//! Calls: what flows into each target, and what comes back.
 
-use std::rc::Rc;
-
-use super::kinds::{Fit, Kind};
+use super::dispatch::{SelectorId, Target};
 use super::program::{Program, is_bottom};
 use super::values::{Callee, Constraint, Side, Unknown, Value, objects};
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Flags, Offset, PoolIndex};
 use crate::lattice::{Array, Lattice, Set, Stack};
-use crate::linker::{ClassId, Member, MemberName, MethodId, Selected};
+use crate::linker::{ClassId, MemberName, Selected};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Target<'a> {
-    Inside(Callee),
-    /// The method that a class outside has or inherits, or any that overrides it.
-    Outside(Side, ClassId, MemberName<'a>),
-}
-
-/// The receivers that a reference to a method has met so far, by the target that they select.
-#[derive(Clone, Default)]
-pub(super) struct Selector<'a> {
-    seen: Set,
-    groups: Rc<Vec<(Target<'a>, Set)>>,
-}
+/// The calls of one method that have this many targets pool their arguments and their results. Each
+/// keeps its own targets.
+const MANY_TARGETS: usize = 6;
 
 impl<'a> Program<'a> {
     pub(super) fn enter(&mut self, callee: Callee, arguments: &mut Vec<Value>) {
@@ -31,8 +19,10 @@ impl<'a> Program<'a> {
             Callee::Method(method) if self.linker.method(method).code.is_none() => {}
             Callee::Method(method) => self.flow_to(method, Offset(0), &frame),
             Callee::Lambda(lambda) => {
-                self.raise_frame(Unknown::Arguments(lambda), &frame);
-                self.require(Constraint::Forward(lambda));
+                self.pass_frame(Unknown::Arguments(callee), &frame, Constraint::Forward(lambda))
+            }
+            Callee::Shared(selector) => {
+                self.pass_frame(Unknown::Arguments(callee), &frame, Constraint::Dispatch(selector))
             }
         }
         *arguments = frame.0.0;
@@ -45,101 +35,13 @@ impl<'a> Program<'a> {
         self.read(Unknown::Returned(callee))
     }
 
-    fn target(&self, selected: Selected, name: MemberName<'a>) -> Option<Target<'a>> {
-        match selected {
-            Selected::Own(method) if !self.is_input(method.class) => {
-                Some(Target::Outside(Side::Foreign, method.class, name))
-            }
-            Selected::Own(method) if self.linker.method(method).flags.has(Flags::ABSTRACT) => None,
-            Selected::Own(method) => Some(Target::Inside(Callee::Method(method))),
-            Selected::Platform(holder) => Some(Target::Outside(self.side_of(holder), holder, name)),
-            Selected::Absent | Selected::Ambiguous => None,
-        }
-    }
-
-    fn select_in(
-        &mut self,
-        class: ClassId,
-        name: MemberName<'a>,
-        resolved: Member<MethodId>,
-    ) -> Vec<Target<'a>> {
-        let selected = self.linker.select(class, name, resolved);
-        let mut targets = Vec::from_iter(self.target(selected, name));
-        // A superclass whose methods are not all known would come before an interface's.
-        if !matches!(selected, Selected::Own(method) if !self.linker[method.class].is_interface())
-            && let Some(above) = self
-                .linker
-                .unknown_supertype(class)
-                .filter(|&above| !self.linker[above].is_interface())
-        {
-            targets.extend(self.target(Selected::Platform(above), name));
-        }
-        targets
-    }
-
-    fn select_for(&mut self, kind: Kind, owner: ClassId, name: MemberName<'a>) -> Vec<Target<'a>> {
-        let resolved = self.linker.resolve_method(owner, name);
-        match (kind, resolved) {
-            (Kind::Null, _) | (_, Member::Absent) => Vec::new(),
-            _ if self.fit(kind, owner) == Fit::Never => Vec::new(),
-            (_, Member::Own(method)) if self.linker.method(method).flags.has(Flags::STATIC) => {
-                Vec::new()
-            }
-            (_, Member::Own(method))
-                if self.linker.method(method).flags.has(Flags::PRIVATE | Flags::FINAL) =>
-            {
-                Vec::from_iter(self.target(Selected::Own(method), name))
-            }
-            (Kind::Exact(class), _) => self.select_in(class, name, resolved),
-            (Kind::Below(side, _), _) => vec![Target::Outside(side, owner, name)],
-            (Kind::Lambda(lambda), _) if self.lambdas[lambda].implements(name) => {
-                vec![Target::Inside(Callee::Lambda(lambda))]
-            }
-            (Kind::Lambda(lambda), _) => self.lambdas[lambda]
-                .interfaces
-                .clone()
-                .into_iter()
-                .flat_map(|class| self.select_in(class, name, resolved))
-                .collect(),
-        }
-    }
-
-    /// The targets of a virtual call, each with the receivers that select it.
-    pub(super) fn dispatch(
-        &mut self,
-        receivers: &Set,
-        owner: ClassId,
-        name: MemberName<'a>,
-    ) -> Vec<(Target<'a>, Set)> {
-        let mut selector = self.selectors.entry((owner, name)).or_default().clone();
-        let unseen = receivers.difference(&selector.seen);
-        for member in unseen.iter() {
-            self.meter.note(16);
-            for target in self.select_for(self.kinds.get(member), owner, name) {
-                let groups = Rc::make_mut(&mut selector.groups);
-                match groups.iter_mut().find(|(known, _)| *known == target) {
-                    Some((_, group)) => group.insert(member),
-                    None => groups.push((target, Set::single(member))),
-                }
-            }
-        }
-        self.meter.note(selector.groups.len());
-        let groups = selector.groups.iter().filter(|(_, group)| group.meets(receivers));
-        let chosen =
-            groups.map(|(target, group)| (*target, group.intersection(receivers))).collect();
-        if selector.seen.join(&unseen) {
-            self.selectors.insert((owner, name), selector);
-        }
-        chosen
-    }
-
     /// A call of the method that a constant of `class` names. `None` if it never returns.
     pub(super) fn invoke(
         &mut self,
         class: ClassId,
         opcode: Op,
         index: PoolIndex,
-        mut arguments: Vec<Value>,
+        arguments: Vec<Value>,
     ) -> Option<Value> {
         let pool = &self.linker.file(class).pool;
         let (owner, name) =
@@ -163,7 +65,18 @@ impl<'a> Program<'a> {
                         .map(|target| (target, receivers)),
                 )
             }
-            _ => self.dispatch(&arguments.first()?.1, owner, name),
+            _ => {
+                let (selector, most) = (
+                    self.selector(owner, name),
+                    if self.notes.is_some() { usize::MAX } else { MANY_TARGETS },
+                );
+                let targets = self.dispatch(&arguments.first()?.1, selector, most);
+                if targets.len() == most {
+                    vec![(Target::Inside(Callee::Shared(selector)), arguments[0].1.clone())]
+                } else {
+                    targets
+                }
+            }
         };
         if let Some(notes) = &mut self.notes {
             notes.call(
@@ -173,23 +86,44 @@ impl<'a> Program<'a> {
                 targets.iter().map(|&(target, _)| target),
             );
         }
+        Some(self.call_each(targets, arguments)).filter(|result| !is_bottom(result))
+    }
+
+    pub(super) fn dispatch_for_all(&mut self, selector: SelectorId) {
+        let callee = Callee::Shared(selector);
+        let Some((Array(arguments), _)) = self.read_frame(Unknown::Arguments(callee)) else {
+            return;
+        };
+        let targets = self.dispatch(&arguments[0].1, selector, usize::MAX);
+        let (result, thrown) =
+            (self.call_each(targets, arguments), std::mem::take(&mut self.thrown));
+        self.raise(Unknown::Returned(callee), result);
+        self.raise(Unknown::Thrown(callee), objects(thrown));
+    }
+
+    /// The target of a static call has no receivers.
+    fn call_each(&mut self, targets: Vec<(Target<'a>, Set)>, mut arguments: Vec<Value>) -> Value {
         let mut result = Value::default();
         for (target, receivers) in targets {
-            if opcode != Op::INVOKESTATIC {
+            if !receivers.is_empty() {
                 arguments[0] = objects(receivers);
             }
             result.join(&match target {
                 Target::Inside(Callee::Method(method))
                     if self.linker.method(method).flags.has(Flags::NATIVE) =>
                 {
-                    self.call_outside(Side::Platform, name.descriptor, &arguments)
+                    self.call_outside(
+                        Side::Platform,
+                        self.linker.method(method).descriptor,
+                        &arguments,
+                    )
                 }
                 Target::Inside(callee) => self.call(callee, &mut arguments),
-                Target::Outside(side, holder, _) => self
+                Target::Outside(side, holder, name) => self
                     .call_known(holder, name, &arguments)
                     .unwrap_or_else(|| self.call_outside(side, name.descriptor, &arguments)),
             });
         }
-        Some(result).filter(|result| !is_bottom(result))
+        result
     }
 }

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use ahash::{AHashMap, AHashSet};
 use serde::Serialize;
 
-use super::calls::Target;
+use super::dispatch::Target;
 use super::kinds::Kind;
 use super::program::{Entry, Program};
-use super::values::{Callee, Constraint, Unknown};
+use super::values::{Callee, Constraint};
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Flags, Offset};
 use crate::lattice::{self, Lattice, System};
@@ -214,6 +214,11 @@ pub(crate) struct Solution<'p, 'a> {
     first: AHashMap<MethodId, Constraint>,
 }
 
+/// Whether just one of the targets is in the inputs.
+fn is_single<'a>(targets: impl Iterator<Item = Target<'a>>) -> bool {
+    targets.filter(|target| matches!(target, Target::Inside(_))).count() == 1
+}
+
 impl Solution<'_, '_> {
     /// The method that first leads to `method`. `None` for one that an entry reaches by itself.
     fn reason(&self, method: MethodId) -> Option<(MethodId, Offset, Option<String>)> {
@@ -226,7 +231,9 @@ impl Solution<'_, '_> {
                 Constraint::Initialise(class) => {
                     Some(format!("the initialisation of {}", decode(linker[class].name)))
                 }
-                Constraint::Create(..) => Some("code outside, which makes an object".into()),
+                Constraint::Create(..) | Constraint::Make(..) => {
+                    Some("code outside, which makes an object".into())
+                }
                 Constraint::Expect(_) => Some("code outside, which has a handle".into()),
                 _ => Some("code outside, which calls back".into()),
             };
@@ -292,7 +299,7 @@ impl Solution<'_, '_> {
     fn list_calls(&mut self, flow: &mut Flow) {
         let program = &mut *self.program;
         // By the hierarchy alone, a receiver may be of any class that fits.
-        let mut any = program.read(Unknown::Held).1;
+        let mut any = program.concrete_classes();
         for lambda in program.lambdas.ids() {
             any.join(&program.kinds.only(Kind::Lambda(lambda)));
         }
@@ -303,9 +310,16 @@ impl Solution<'_, '_> {
             let is_virtual = matches!(site.opcode, Op::INVOKEVIRTUAL | Op::INVOKEINTERFACE);
             if is_virtual && program.is_input(owner) {
                 flow.summary.virtual_calls += 1;
-                flow.summary.single_target += usize::from(targets.len() == 1);
-                flow.summary.single_target_by_hierarchy +=
-                    usize::from(program.dispatch(&any, owner, name).len() == 1);
+                flow.summary.single_target += usize::from(is_single(targets.iter().copied()));
+                flow.summary.single_target_by_hierarchy += usize::from({
+                    let selector = program.selector(owner, name);
+                    is_single(
+                        program
+                            .dispatch(&any, selector, usize::MAX)
+                            .into_iter()
+                            .map(|(target, _)| target),
+                    )
+                });
             }
             let linker = &program.linker;
             let is_reflective = |target: &Target| {

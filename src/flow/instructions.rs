@@ -23,6 +23,8 @@ use crate::meter::OutOfBudget;
 
 /// Where a method's paths meet.
 pub(super) struct Layout {
+    /// How many methods were found before it.
+    pub(super) number: usize,
     joins: FixedBitSet,
     /// Each with the class that it catches.
     handlers: Vec<(Handler, ClassId)>,
@@ -35,6 +37,8 @@ pub(super) struct Layout {
 pub(super) struct Walk {
     pub(super) method: MethodId,
     frame: Frame,
+    /// What it has thrown out of the method so far.
+    escaped: Set,
 }
 
 impl Walk {
@@ -81,25 +85,12 @@ fn int_operation(opcode: Op) -> Option<fn(i32, i32) -> i32> {
     })
 }
 
-/// All but a few that surely cannot.
-fn may_throw(opcode: Op) -> bool {
-    let is_number =
-        |sort: &Sort| matches!(sort, Sort::Int | Sort::Long | Sort::Float | Sort::Double);
-    match opcode.info().effect {
-        Effect::Load(_) | Effect::Store(_) | Effect::Increment | Effect::Shuffle(_) => false,
-        Effect::Typed(operands, _) => {
-            !operands.iter().all(is_number) || (Op::IDIV.0..=Op::LREM.0).contains(&opcode.0)
-        }
-        _ => true,
-    }
-}
-
 impl<'a> Program<'a> {
     fn code(&self, method: MethodId) -> &'a Code<'a> {
         self.linker.method(method).code.as_ref().expect("only a method with code has points")
     }
 
-    fn layout(&mut self, method: MethodId) -> Rc<Layout> {
+    pub(super) fn layout(&mut self, method: MethodId) -> Rc<Layout> {
         if let Some(known) = self.layouts.get(&method) {
             return known.clone();
         }
@@ -117,8 +108,12 @@ impl<'a> Program<'a> {
             PoolIndex::NONE => (handler, self.class(crate::classfile::OBJECT)),
             class => (handler, self.class(pool.class_name(class))),
         };
-        let layout =
-            Rc::new(Layout { joins, handlers: code.handlers().map(caught).collect(), returns });
+        let layout = Rc::new(Layout {
+            handlers: code.handlers().map(caught).collect(),
+            number: self.layouts.len(),
+            joins,
+            returns,
+        });
         self.layouts.entry(method).or_insert(layout).clone()
     }
 
@@ -127,15 +122,15 @@ impl<'a> Program<'a> {
             && stack.len() <= self.code(method).max_stack.into()
         {
             let point = Point { method, offset, height: stack.len() as u16 };
-            self.raise_frame(Unknown::At(point), frame);
-            self.require(Constraint::Run(point));
+            self.pass_frame(Unknown::At(point), frame, Constraint::Run(point));
         }
     }
 
     pub(super) fn run(&mut self, point: Point) -> Result<(), OutOfBudget> {
         let Some(frame) = self.read_frame(Unknown::At(point)) else { return Ok(()) };
         let (Point { method, offset: mut at, .. }, layout) = (point, self.layout(point.method));
-        let (mut walk, bytecode) = (Walk { method, frame }, self.code(method).bytecode);
+        let (mut walk, bytecode) =
+            (Walk { method, frame, escaped: Set::default() }, self.code(method).bytecode);
         while let Ok(instruction) = Instruction::at(bytecode, at) {
             self.meter.spend(4 + layout.handlers.len() / 4)?;
             self.offset = at;
@@ -144,7 +139,7 @@ impl<'a> Program<'a> {
                 notes.frames.entry((method, at)).or_default().push(walk.frame.clone())
             });
             let goes_on = self.step(&mut walk, instruction, &layout).is_some();
-            if may_throw(instruction.opcode) {
+            if instruction.opcode.may_throw() {
                 self.unwind(&mut walk, &layout);
             }
             at = instruction.next;
@@ -182,7 +177,9 @@ impl<'a> Program<'a> {
                 thrown = self.failing(&thrown, class);
             }
         }
-        self.raise(Unknown::Thrown(Callee::Method(walk.method)), objects(thrown));
+        if walk.escaped.join(&thrown) {
+            self.raise(Unknown::Thrown(Callee::Method(walk.method)), objects(thrown));
+        }
     }
 
     fn step(&mut self, walk: &mut Walk, instruction: Instruction, layout: &Layout) -> Option<()> {

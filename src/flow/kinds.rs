@@ -89,7 +89,7 @@ impl Program<'_> {
     fn class_fit(&self, class: ClassId, target: ClassId) -> Fit {
         match self.linker.is_subtype(class, target) {
             true => Fit::Always,
-            false if self.has_missing_supertype(class) && !self.is_input(self.element(target)) => {
+            false if !self.is_input(self.element(target)) && self.has_missing_supertype(class) => {
                 Fit::Perhaps
             }
             false => Fit::Never,
@@ -127,7 +127,9 @@ impl Program<'_> {
                     (Shape::Platform(_) | Shape::Array(_), _) => true,
                     (_, Side::Platform) => false,
                     (_, Side::Foreign) => {
-                        !self.is_input(target) || !self.linker[target].flags.has(Flags::FINAL)
+                        !self.is_input(target)
+                            || self.is_known_outside()
+                                && !self.linker[target].flags.has(Flags::FINAL)
                     }
                 };
                 if can_be_outside && self.overlap(bound, target) {
@@ -173,6 +175,16 @@ impl Program<'_> {
             kept.join(&self.kinds.only(Kind::Below(side, target)));
         }
         kept
+    }
+
+    /// The part of `set` on which that cast may succeed.
+    pub(super) fn possible(&mut self, set: &Set, target: ClassId) -> Set {
+        let sieve = self.sieve(set, target);
+        let mut possible = set.intersection(&sieve.kept);
+        for kinds in &sieve.narrowed {
+            possible.join(&set.intersection(kinds));
+        }
+        possible
     }
 
     /// The part of `set` on which that cast may fail.

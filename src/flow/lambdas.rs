@@ -162,8 +162,9 @@ impl<'a> Program<'a> {
 
     /// What a lambda's method does.
     pub(super) fn forward(&mut self, id: LambdaId) {
-        let Some((captured, passed)) =
-            self.read_frame(Unknown::Captured(id)).zip(self.read_frame(Unknown::Arguments(id)))
+        let Some((captured, passed)) = self
+            .read_frame(Unknown::Captured(id))
+            .zip(self.read_frame(Unknown::Arguments(Callee::Lambda(id))))
         else {
             return;
         };

@@ -8,6 +8,7 @@
 //! frames, and all objects share a field.
 
 mod calls;
+mod dispatch;
 mod findings;
 mod instructions;
 mod kinds;
@@ -20,4 +21,4 @@ mod tests;
 mod values;
 
 pub(crate) use findings::{CastOutcome, Flow, Step};
-pub(crate) use program::{Entry, Program};
+pub(crate) use program::{Entry, Outside, Program};

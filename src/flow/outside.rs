@@ -3,9 +3,10 @@
 //! That code may give the program any class that fits. It may call whatever it can see on an object
 //! that it is handed, read and write the arrays that it is handed, and throw what it has.
 
-use super::kinds::{Kind, KindId};
+use super::dispatch::Target;
+use super::kinds::{Fit, Kind, KindId};
 use super::program::{Entry, Program};
-use super::values::{Callee, Constraint, Side, Unknown, Value, number, objects};
+use super::values::{Callee, Caller, Constraint, Side, Unknown, Value, number, objects};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{Flags, INIT, OBJECT};
 use crate::lattice::{Flat, Lattice, Set};
@@ -27,14 +28,6 @@ const OVERRIDABLE: [(&str, &[&str]); 12] = [
     ("java/io/Closeable", &["close"]),
     ("java/lang/Iterable", &["iterator", "forEach", "spliterator"]),
 ];
-
-/// Who calls into the program.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Caller {
-    Of(Side),
-    /// It makes the objects that it passes, and does nothing else with them.
-    Launcher,
-}
 
 fn is_visible(flags: Flags) -> bool {
     flags.has(Flags::PUBLIC | Flags::PROTECTED)
@@ -61,14 +54,8 @@ impl Program<'_> {
         let Some(class) = descriptor::class_name(descriptor).map(|name| self.class(name)) else {
             return number(Flat::Top);
         };
-        match caller {
-            Caller::Of(Side::Platform) => {}
-            Caller::Of(Side::Foreign) => {
-                self.require(Constraint::Create(Side::Foreign, self.element(class)))
-            }
-            Caller::Launcher => {
-                self.require(Constraint::Create(Side::Platform, self.element(class)))
-            }
+        if caller != Caller::Of(Side::Platform) {
+            self.require(Constraint::Create(caller, self.element(class)));
         }
         objects(self.fitting(class))
     }
@@ -141,23 +128,31 @@ impl Program<'_> {
             || self.kinds.each(receivers).iter().all(|kind| !matches!(kind, Kind::Below(..)))
     }
 
-    /// A call from outside, with any arguments. Without `receivers`, any objects that fit are those.
+    /// Has a method called from outside. Without `receivers`, any objects that fit are those.
     fn call_back(&mut self, caller: Caller, id: MethodId, receivers: Option<&Set>) {
         let method = self.linker.method(id);
-        let receiver = match receivers {
-            _ if method.flags.has(Flags::STATIC) => {
-                self.initialise(id.class);
-                None
-            }
-            Some(receivers) => Some(objects(receivers.clone())),
-            None if method.name == INIT => Some(objects(self.instantiate(id.class))),
+        let receivers = match receivers {
+            _ if method.flags.has(Flags::STATIC) => Set::default(),
+            Some(receivers) => receivers.clone(),
+            None if method.name == INIT => self.instantiate(id.class),
             None => {
                 let any = self.given_by(caller, &descriptor::of_class(self.linker[id.class].name));
                 let mut receivers = self.kinds.without_null(&any.1);
                 receivers.join(&self.kinds.only(Kind::Exact(id.class)));
-                Some(objects(receivers))
+                receivers
             }
         };
+        self.raise(Unknown::Receivers(caller, id), objects(receivers));
+        self.require(Constraint::CallBack(caller, id));
+    }
+
+    pub(super) fn be_called_back(&mut self, caller: Caller, id: MethodId) {
+        let method = self.linker.method(id);
+        let receiver =
+            (!method.flags.has(Flags::STATIC)).then(|| self.read(Unknown::Receivers(caller, id)));
+        if receiver.is_none() {
+            self.initialise(id.class);
+        }
         self.call_with_any(caller, Callee::Method(id), receiver, method.descriptor);
     }
 
@@ -205,35 +200,41 @@ impl Program<'_> {
         }
     }
 
-    pub(super) fn create(&mut self, side: Side, bound: ClassId) {
-        let caller = if side == Side::Foreign { Caller::Of(side) } else { Caller::Launcher };
-        if side == Side::Foreign {
+    pub(super) fn create(&mut self, caller: Caller, bound: ClassId) {
+        let is_possible = |flags: Flags| match caller {
+            Caller::Of(_) => flags.has(Flags::PUBLIC),
+            Caller::Launcher => !flags.has(Flags::ABSTRACT | Flags::INTERFACE),
+        };
+        if caller != Caller::Launcher {
             let object = self.class(OBJECT);
-            let foreign = self.kinds.only(Kind::Below(side, object));
+            let foreign = self.kinds.only(Kind::Below(Side::Foreign, object));
             self.raise(Unknown::Held, objects(foreign));
+        }
+        if caller != Caller::Launcher && !self.is_known_outside() {
+            return;
         }
         self.meter.note(self.inputs.len());
         for class in self.inputs.clone() {
-            let flags = self.linker[class].flags;
-            let is_possible = match side {
-                Side::Foreign => flags.has(Flags::PUBLIC),
-                Side::Platform => !flags.has(Flags::ABSTRACT | Flags::INTERFACE),
-            };
-            if !is_possible || self.fit(Kind::Exact(class), bound) == super::kinds::Fit::Never {
-                continue;
+            if is_possible(self.linker[class].flags)
+                && self.fit(Kind::Exact(class), bound) != Fit::Never
+            {
+                self.require(Constraint::Make(caller, class));
             }
-            // An abstract class stands for its subclasses outside, in what they inherit.
-            let object = self.instantiate(class);
-            self.raise(Unknown::Held, objects(object.clone()));
-            for id in self.linker.methods(class) {
-                let method = self.linker.method(id);
-                if method.name == INIT && (side == Side::Platform || is_visible(method.flags)) {
-                    self.call_back(caller, id, Some(&object));
-                }
+        }
+    }
+
+    /// An abstract class stands for its subclasses outside, in what they inherit.
+    pub(super) fn make(&mut self, caller: Caller, class: ClassId) {
+        let object = self.instantiate(class);
+        self.raise(Unknown::Held, objects(object.clone()));
+        for id in self.linker.methods(class) {
+            let method = self.linker.method(id);
+            if method.name == INIT && (caller == Caller::Launcher || is_visible(method.flags)) {
+                self.call_back(caller, id, Some(&object));
             }
-            if side == Side::Foreign {
-                self.hand(side, &object);
-            }
+        }
+        if let Caller::Of(side) = caller {
+            self.hand(side, &object);
         }
     }
 
@@ -244,10 +245,11 @@ impl Program<'_> {
             let made = self.kinds.only(Kind::Exact(id.class));
             self.hand(Side::Platform, &made);
         } else if !method.flags.has(Flags::STATIC) {
-            let any = self.fitting(id.class);
-            for (target, receivers) in self.dispatch(&any, id.class, MemberName::of(method)) {
+            let (any, selector) =
+                (self.fitting(id.class), self.selector(id.class, MemberName::of(method)));
+            for (target, receivers) in self.dispatch(&any, selector, usize::MAX) {
                 match target {
-                    super::calls::Target::Inside(Callee::Method(id)) => {
+                    Target::Inside(Callee::Method(id)) => {
                         self.call_back(Caller::Of(Side::Platform), id, Some(&receivers))
                     }
                     _ => self.hand(Side::Platform, &receivers),
@@ -293,7 +295,12 @@ impl Program<'_> {
                 let any = self.passing(&any.1, component);
                 self.raise(Unknown::Elements(array), objects(any));
             }
-            Kind::Exact(class) => self.call_overriders(side, class, &object),
+            Kind::Exact(class) => {
+                if self.linker[class].file().is_some() {
+                    self.raise(Unknown::Held, objects(object.clone()));
+                }
+                self.call_overriders(side, class, &object);
+            }
             Kind::Lambda(lambda) => {
                 self.raise(Unknown::Held, objects(object.clone()));
                 let descriptor = self.lambdas[lambda].descriptors[0];
@@ -327,13 +334,14 @@ impl Program<'_> {
             outside.iter().map(known).collect::<Option<Vec<_>>>().map(|names| names.concat());
         let is_in_foreign_package =
             outside.iter().any(|&above| self.side_of(above) == Side::Foreign);
+        let sees_all = side == Side::Foreign && self.is_known_outside();
         for above in own {
-            if side == Side::Foreign {
+            if sees_all {
                 self.expose_fields(above);
             }
             for id in self.linker.methods(above) {
                 let method = self.linker.method(id);
-                let is_named = side == Side::Foreign
+                let is_named = sees_all
                     || names.as_ref().is_none_or(|names| {
                         names.iter().any(|name| name.as_bytes() == method.name)
                     });

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::calls::Selector;
+use super::dispatch::Selectors;
 use super::findings::Notes;
 use super::instructions::Layout;
 use super::kinds::{Kind, Kinds};
@@ -14,7 +14,7 @@ use crate::classfile::{Flags, OBJECT, Offset};
 use crate::classpath::EntryId;
 use crate::lattice::{Lattice, Set, Store, Sum, System};
 use crate::limits;
-use crate::linker::{ClassId, Linker, MemberName, MethodId, Shape};
+use crate::linker::{ClassId, Linker, MethodId, Shape};
 use crate::meter::{Meter, OutOfBudget};
 
 /// Where runs begin.
@@ -25,8 +25,19 @@ pub(crate) enum Entry {
     Public,
 }
 
+/// Which objects of the inputs' classes the code outside may have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Outside {
+    /// Code outside the inputs may return an object of any class that fits
+    #[default]
+    Any,
+    /// It makes no object of the inputs' classes, and has only those that it is handed
+    Handed,
+}
+
 pub(crate) struct Program<'a> {
     pub(crate) linker: Linker<'a>,
+    pub(super) outside: Outside,
     /// In their order.
     pub(super) inputs: Vec<ClassId>,
     is_input: AHashSet<ClassId>,
@@ -35,7 +46,7 @@ pub(crate) struct Program<'a> {
     pub(super) kinds: Kinds,
     pub(super) lambdas: Lambdas<'a>,
     pub(super) layouts: AHashMap<MethodId, Rc<Layout>>,
-    pub(super) selectors: AHashMap<(ClassId, MemberName<'a>), Selector<'a>>,
+    pub(super) selectors: Selectors<'a>,
     /// For each side, the kinds whose `Hand` has been required.
     pub(super) handed: [Set; 2],
     /// The instruction that is being applied, and what it has thrown so far.
@@ -48,7 +59,12 @@ pub(crate) struct Program<'a> {
 
 impl<'a> Program<'a> {
     /// The classes at `inputs` must be safe.
-    pub(crate) fn new(mut linker: Linker<'a>, inputs: &[EntryId], budget: u64) -> Self {
+    pub(crate) fn new(
+        mut linker: Linker<'a>,
+        inputs: &[EntryId],
+        outside: Outside,
+        budget: u64,
+    ) -> Self {
         linker.stand_in_for_missing();
         let (mut is_input, mut kinds) = (AHashSet::new(), Kinds::default());
         let mut inputs =
@@ -59,6 +75,7 @@ impl<'a> Program<'a> {
         let meter = Meter::new(budget.saturating_mul(limits::FLOW_BUDGETS));
         Self {
             linker,
+            outside,
             inputs,
             is_input,
             entries,
@@ -97,15 +114,29 @@ impl<'a> Program<'a> {
         (self.entries, self.store, self.handed) =
             (entries.to_vec(), Store::default(), Default::default());
         let object = self.class(OBJECT);
-        let mut held = self.kinds.only(Kind::Null);
+        let mut held =
+            if self.outside == Outside::Any { self.concrete_classes() } else { Set::default() };
+        held.join(&self.kinds.only(Kind::Null));
         held.join(&self.kinds.only(Kind::Below(Side::Platform, object)));
-        for class in self.inputs.clone() {
-            if !self.linker[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE) {
-                held.join(&self.kinds.only(Kind::Exact(class)));
-            }
-        }
         self.raise(Unknown::Held, objects(held));
         (0..entries.len()).for_each(|entry| self.require(Constraint::Enter(entry)));
+    }
+
+    pub(super) fn concrete_classes(&mut self) -> Set {
+        let mut all = Set::default();
+        for &class in self
+            .inputs
+            .iter()
+            .filter(|&&class| !self.linker[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE))
+        {
+            all.join(&self.kinds.only(Kind::Exact(class)));
+        }
+        all
+    }
+
+    /// Whether foreign code makes, extends and calls the inputs' classes by their names.
+    pub(super) fn is_known_outside(&self) -> bool {
+        self.outside == Outside::Any || self.entries.contains(&Entry::Public)
     }
 
     pub(super) fn is_input(&self, class: ClassId) -> bool {
@@ -143,7 +174,14 @@ impl<'a> Program<'a> {
         Some(frame.clone())
     }
 
-    pub(super) fn raise_frame(&mut self, unknown: Unknown, frame: &Frame) {
+    /// Raises a frame, and requires the constraint that reads it.
+    pub(super) fn pass_frame(&mut self, unknown: Unknown, frame: &Frame, reader: Constraint) {
+        if self.raise_frame(unknown, frame) || self.notes.is_some() {
+            self.require(reader);
+        }
+    }
+
+    pub(super) fn raise_frame(&mut self, unknown: Unknown, frame: &Frame) -> bool {
         /// Memory is dearer than time.
         const UNITS_PER_NEW_SLOT: usize = 100;
         let height = if let Unknown::At(point) = unknown { point.height.into() } else { 0 };
@@ -152,14 +190,19 @@ impl<'a> Program<'a> {
             let slots = frame.0.0.len() + height;
             self.meter.note(8 + slots + UNITS_PER_NEW_SLOT * slots.saturating_sub(held));
             self.meter.spend(0).is_ok() && cell.join_left(frame)
-        });
+        })
     }
 
     pub(super) fn require(&mut self, constraint: Constraint) {
-        match &mut self.notes {
-            Some(notes) => notes.reach(constraint, self.offset),
-            None => drop(self.store.require(constraint)),
+        if let Some(notes) = &mut self.notes {
+            return notes.reach(constraint, self.offset);
         }
+        // Methods in the order in which they are found, and each from its start.
+        let (method, offset) = match constraint {
+            Constraint::Run(point) => (self.layout(point.method).number, point.offset.0),
+            _ => (self.layouts.len(), 0),
+        };
+        self.store.require(constraint, (method as u64) << u16::BITS | u64::from(offset));
     }
 }
 
@@ -181,13 +224,16 @@ impl System for Program<'_> {
         match constraint {
             Constraint::Enter(entry) => self.enter_program(self.entries[entry]),
             Constraint::Run(point) => self.run(point)?,
+            Constraint::Dispatch(selector) => self.dispatch_for_all(selector),
             Constraint::Forward(lambda) => self.forward(lambda),
             Constraint::Initialise(class) => self.run_initialiser(class),
             Constraint::Give(class) => self.give(class),
             Constraint::Hand(side, kind) => self.use_outside(side, kind),
             Constraint::Expose(side, field) => self.expose(side, field),
             Constraint::Expect(method) => self.expect(method),
-            Constraint::Create(side, class) => self.create(side, class),
+            Constraint::Create(caller, class) => self.create(caller, class),
+            Constraint::Make(caller, class) => self.make(caller, class),
+            Constraint::CallBack(caller, method) => self.be_called_back(caller, method),
         }
         self.meter.spend(1)
     }

@@ -7,7 +7,7 @@ use quickcheck::TestResult;
 use super::findings::Solution;
 use super::kinds::{Kind, NULL};
 use super::values::{Unknown, Value};
-use super::{Entry, Program};
+use super::{Entry, Outside, Program};
 use crate::classfile::{Flags, descriptor};
 use crate::classpath::World;
 use crate::lattice::{self, Flat, Lattice, Stack};
@@ -117,7 +117,8 @@ fn check(
 ) -> usize {
     let (stores, inputs, mut states) =
         ([Store::default(), Store::default()], world.input_classes(), 0);
-    let mut program = Program::new(Linker::new(world, inputs[0], &stores[0]), &inputs, BUDGET);
+    let mut program =
+        Program::new(Linker::new(world, inputs[0], &stores[0]), &inputs, Outside::Handed, BUDGET);
     let entries = [Entry::Method(MethodId { class: program.class(class), position })];
     program.start(&entries);
     lattice::solve_round_robin(&mut program).unwrap();

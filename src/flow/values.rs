@@ -1,5 +1,6 @@
 //! The unknowns, the constraints, and the lattice that they are over.
 
+use super::dispatch::SelectorId;
 use super::kinds::KindId;
 use super::lambdas::LambdaId;
 use crate::classfile::{Offset, descriptor};
@@ -41,6 +42,16 @@ pub(crate) enum Side {
 pub(crate) enum Callee {
     Method(MethodId),
     Lambda(LambdaId),
+    /// All the targets of those calls of one method that have many.
+    Shared(SelectorId),
+}
+
+/// Who calls into the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Caller {
+    Of(Side),
+    /// It makes the objects that it passes, and does nothing else with them.
+    Launcher,
 }
 
 /// A place in a method, with a height of the stack: safe code may have several at one place.
@@ -55,7 +66,8 @@ pub(crate) struct Point {
 pub(crate) enum Unknown {
     At(Point),
     Captured(LambdaId),
-    Arguments(LambdaId),
+    /// Those of a callee without code.
+    Arguments(Callee),
     /// Above the bottom if it can return at all.
     Returned(Callee),
     Thrown(Callee),
@@ -63,6 +75,8 @@ pub(crate) enum Unknown {
     Failure(ClassId),
     Field(FieldId),
     Elements(ClassId),
+    /// The objects on which a method is called from outside.
+    Receivers(Caller, MethodId),
     /// All that code outside may have.
     Held,
     /// The part of that which fits a type.
@@ -76,6 +90,7 @@ pub(crate) enum Constraint {
     /// Those of the instructions from a point up to the next join.
     Run(Point),
     Forward(LambdaId),
+    Dispatch(SelectorId),
     Initialise(ClassId),
     Give(ClassId),
     /// Code outside has objects of a kind.
@@ -85,7 +100,9 @@ pub(crate) enum Constraint {
     /// It calls a method through a handle.
     Expect(MethodId),
     /// Objects of the classes that fit a type are made outside.
-    Create(Side, ClassId),
+    Create(Caller, ClassId),
+    Make(Caller, ClassId),
+    CallBack(Caller, MethodId),
 }
 
 impl Constraint {

@@ -3,7 +3,8 @@
 //! A constraint reads some unknowns and raises others. It may also require further constraints, so
 //! that those of code which never runs are never made.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use ahash::{AHashMap, AHashSet};
@@ -28,25 +29,36 @@ struct Cell<V> {
     readers: Vec<u32>,
 }
 
+struct Task<C> {
+    constraint: C,
+    rank: u64,
+    is_listed: bool,
+    /// The cells that it has read, in order.
+    reads: Vec<u32>,
+}
+
+/// A sweep, and a rank within it.
+type Turn = (u32, u64);
+
 pub(crate) struct Store<U, C, V> {
     numbers: AHashMap<U, u32>,
     cells: Vec<Cell<V>>,
-    /// Each with whether it is in the worklist.
-    constraints: Vec<(C, bool)>,
+    constraints: Vec<Task<C>>,
     required: AHashSet<C>,
-    /// Pairs of a cell and a constraint among its readers.
-    reads: AHashSet<(u32, u32)>,
+
     /// What may reach new code goes first, so that sets then grow in few, large steps.
     urgent: Vec<u32>,
-    waiting: VecDeque<u32>,
+    /// The rest is done in sweeps, each in the order of the ranks.
+    waiting: BinaryHeap<Reverse<(Turn, u32)>>,
+    turn: Turn,
     current: u32,
     rises: u64,
 }
 
 impl<U, C, V> Default for Store<U, C, V> {
     fn default() -> Self {
-        let (numbers, cells, constraints, required, reads, urgent, waiting) = Default::default();
-        Self { numbers, cells, constraints, required, reads, urgent, waiting, current: 0, rises: 0 }
+        let (numbers, cells, constraints, required, urgent, waiting, turn) = Default::default();
+        Self { numbers, cells, constraints, required, urgent, waiting, turn, current: 0, rises: 0 }
     }
 }
 
@@ -61,39 +73,57 @@ impl<U: Copy + Eq + Hash, C: Copy + Eq + Hash, V: Lattice> Store<U, C, V> {
     pub(crate) fn read(&mut self, unknown: U) -> &V {
         let number = self.number(unknown);
         let cell = &mut self.cells[number as usize];
-        if cell.readers.last() != Some(&self.current) && self.reads.insert((number, self.current)) {
+        if let Some(Task { reads, .. }) = self.constraints.get_mut(self.current as usize)
+            && let Err(position) = reads.binary_search(&number)
+        {
+            reads.insert(position, number);
             cell.readers.push(self.current);
         }
         &cell.value
     }
 
-    /// `join` must only raise the value, and say whether it has.
-    pub(crate) fn raise(&mut self, unknown: U, join: impl FnOnce(&mut V) -> bool) {
+    /// `join` must only raise the value, and say whether it has. Returns whether this is its first rise.
+    pub(crate) fn raise(&mut self, unknown: U, join: impl FnOnce(&mut V) -> bool) -> bool {
         let number = self.number(unknown);
         let cell = &mut self.cells[number as usize];
         if !join(&mut cell.value) {
-            return;
+            return false;
         }
         self.rises += 1;
         let is_first = !std::mem::replace(&mut cell.has_risen, true);
         for &reader in &cell.readers {
-            let was_listed = std::mem::replace(&mut self.constraints[reader as usize].1, true);
+            let Task { rank, ref mut is_listed, .. } = self.constraints[reader as usize];
+            let was_listed = std::mem::replace(is_listed, true);
             if is_first {
                 self.urgent.push(reader);
             } else if !was_listed {
-                self.waiting.push_back(reader);
+                let sweep = self.turn.0 + u32::from(rank <= self.turn.1);
+                self.waiting.push(Reverse(((sweep, rank), reader)));
             }
+        }
+        is_first
+    }
+
+    /// The ranks decide only the speed: values should mostly flow from lower to higher ones.
+    pub(crate) fn require(&mut self, constraint: C, rank: u64) {
+        if self.required.insert(constraint) {
+            self.urgent.push(self.constraints.len() as u32);
+            self.constraints.push(Task { constraint, rank, is_listed: true, reads: Vec::new() });
         }
     }
 
-    /// Returns whether the constraint is new.
-    pub(crate) fn require(&mut self, constraint: C) -> bool {
-        let is_new = self.required.insert(constraint);
-        if is_new {
-            self.urgent.push(self.constraints.len() as u32);
-            self.constraints.push((constraint, true));
+    fn next(&mut self) -> Option<C> {
+        loop {
+            self.current = self.urgent.pop().or_else(|| {
+                let Reverse((turn, number)) = self.waiting.pop()?;
+                self.turn = turn;
+                Some(number)
+            })?;
+            let task = &mut self.constraints[self.current as usize];
+            if std::mem::take(&mut task.is_listed) {
+                return Some(task.constraint);
+            }
         }
-        is_new
     }
 
     /// The unknowns that are above the bottom.
@@ -110,18 +140,10 @@ impl<U: Copy + Eq + Hash, C: Copy + Eq + Hash, V: Lattice> Store<U, C, V> {
 
 /// Applies a constraint again only when something that it has read has risen.
 pub(crate) fn solve(system: &mut impl System) -> Result<(), OutOfBudget> {
-    loop {
-        let store = system.store();
-        let Some(next) = store.urgent.pop().or_else(|| store.waiting.pop_front()) else {
-            return Ok(());
-        };
-        let (constraint, is_listed) = &mut store.constraints[next as usize];
-        if std::mem::take(is_listed) {
-            let constraint = *constraint;
-            store.current = next;
-            system.apply(constraint)?;
-        }
+    while let Some(constraint) = system.store().next() {
+        system.apply(constraint)?;
     }
+    Ok(())
 }
 
 /// The paper's solver: all constraints in turn, until a round changes nothing.
@@ -129,7 +151,7 @@ pub(crate) fn solve(system: &mut impl System) -> Result<(), OutOfBudget> {
 pub(crate) fn solve_round_robin(system: &mut impl System) -> Result<(), OutOfBudget> {
     loop {
         let (before, mut next) = (system.store().rises, 0);
-        while let Some(&(constraint, _)) = system.store().constraints.get(next) {
+        while let Some(&Task { constraint, .. }) = system.store().constraints.get(next) {
             system.apply(constraint)?;
             next += 1;
         }
