@@ -75,6 +75,8 @@ mod machine;
 
 #[cfg(feature = "cli")]
 mod flow;
+#[cfg(feature = "cli")]
+mod prove;
 mod report;
 
 mod api;

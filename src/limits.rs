@@ -71,3 +71,19 @@ pub(crate) const SEARCH_STEPS: u64 = 2_000_000;
 
 /// `flow` works on a whole program, and has this many times the budget of one method.
 pub(crate) const FLOW_BUDGETS: u64 = 25;
+
+/// Names, numbers and brackets in one assertion.
+pub(crate) const ASSERTION_PARTS: usize = 200;
+
+/// One method's conditions as SMT-LIB.
+pub(crate) const SMT_BYTES: usize = 16 * MIB;
+
+/// For one condition: z3's own units of work, which do not depend on the machine, and a backstop.
+pub(crate) const Z3_WORK: u64 = 5_000_000;
+pub(crate) const Z3_MILLISECONDS: u64 = 10_000;
+
+/// With more open conditions than this, z3 gets only those of annotated methods unless it is named.
+pub(crate) const AUTOMATIC_CONDITIONS: usize = 500;
+
+/// Unproved instructions for which arguments are looked for.
+pub(crate) const OVERFLOW_EXAMPLES: usize = 50;

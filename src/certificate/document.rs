@@ -3,6 +3,8 @@
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
+use serde_json::Value;
+
 use super::{ClassClaim, Mismatch, sha256, spelling};
 use crate::classfile::ClassFile;
 use crate::text_file;
@@ -25,11 +27,16 @@ struct Document {
     #[serde(rename = "version")]
     _version: IgnoredAny,
     classes: Vec<ClassClaim>,
+    overflow: Option<Value>,
 }
 
-/// The claims of a file, sorted by name and hash.
 #[derive(Debug)]
-pub(crate) struct Certificate(Vec<ClassClaim>);
+pub(crate) struct Certificate {
+    /// Sorted by name and hash.
+    classes: Vec<ClassClaim>,
+    /// The annotations that prove the absence of overflow, which only `prove` can read.
+    pub(crate) overflow: Option<Value>,
+}
 
 fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, String> {
     serde_json::from_slice(json).map_err(|cause| format!("is not a certificate: {cause}"))
@@ -37,14 +44,18 @@ fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, String> {
 
 impl Certificate {
     /// The file for these classes, with a line for each.
-    pub(crate) fn write(classes: &[ClassClaim]) -> Vec<u8> {
+    pub(crate) fn write(classes: &[ClassClaim], overflow: Option<&Value>) -> Vec<u8> {
         let mut file =
             format!(r#"{{"format":"{FORMAT}","version":{VERSION},"classes":["#).into_bytes();
         for (position, class) in classes.iter().enumerate() {
             file.extend(if position == 0 { "\n" } else { ",\n" }.bytes());
             serde_json::to_writer(&mut file, class).expect("a claim is plain data");
         }
-        file.extend(b"\n]}\n");
+        file.extend(b"\n]");
+        file.extend(
+            overflow.map(|claims| format!(",\n\"overflow\":{claims}")).unwrap_or_default().bytes(),
+        );
+        file.extend(b"}\n");
         file
     }
 
@@ -67,23 +78,24 @@ impl Certificate {
                 ));
             }
         }
-        let Document { mut classes, .. } = parse(json)?;
+        let Document { mut classes, overflow, .. } = parse(json)?;
         classes.sort_by(|a, b| (&a.name, &a.sha256).cmp(&(&b.name, &b.sha256)));
         classes.iter_mut().for_each(|class| class.methods.sort_by(|a, b| a.method.cmp(&b.method)));
-        Ok(Self(classes))
+        Ok(Self { classes, overflow })
     }
 
     /// The claim that is bound to these very bytes.
     pub(crate) fn class(&self, class: &ClassFile) -> Result<&ClassClaim, Mismatch> {
         let (name, hash) = (spelling::escaped(class.name), sha256(class));
-        let Ok(position) =
-            self.0.binary_search_by_key(&(&*name, &*hash), |claim| (&claim.name, &claim.sha256))
+        let Ok(position) = self
+            .classes
+            .binary_search_by_key(&(&*name, &*hash), |claim| (&claim.name, &claim.sha256))
         else {
-            let is_listed = self.0.binary_search_by_key(&&*name, |claim| &claim.name).is_ok();
+            let is_listed = self.classes.binary_search_by_key(&&*name, |claim| &claim.name).is_ok();
             return Err(if is_listed { Mismatch::Hash(hash) } else { Mismatch::NoClass });
         };
         let (claim, methods) = (
-            &self.0[position],
+            &self.classes[position],
             class.methods.iter().filter(|method| method.code.is_some()).count(),
         );
         // With fewer, each that is left out is told by name.

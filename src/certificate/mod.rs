@@ -79,7 +79,7 @@ impl From<OutOfBudget> for Mismatch {
     }
 }
 
-fn sha256(class: &ClassFile) -> String {
+pub(crate) fn sha256(class: &ClassFile) -> String {
     let digit = |value: u8| char::from(b"0123456789abcdef"[usize::from(value)]);
     Sha256::digest(class.bytes())
         .iter()

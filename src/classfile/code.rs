@@ -26,9 +26,9 @@ pub(crate) struct Handler {
 pub(crate) struct Variable {
     pub(crate) start: Offset,
     pub(crate) length: u16,
-    name: PoolIndex,
-    descriptor: PoolIndex,
-    register: Register,
+    pub(crate) name: PoolIndex,
+    pub(crate) descriptor: PoolIndex,
+    pub(crate) register: Register,
 }
 
 impl Variable {

@@ -14,7 +14,7 @@ use crate::output::{self, Contents};
 use crate::rule_id::RuleId;
 use crate::text::printable;
 use crate::verify::{self, Options, Report, Status};
-use crate::{classpath, limits};
+use crate::{classpath, limits, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +29,11 @@ pub(super) struct Arguments {
     /// The certificate to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Also prove that no arithmetic overflows, and add the annotations that show it
+    #[arg(long)]
+    overflow: bool,
+    #[command(flatten)]
+    means: super::prove::Means,
     /// Certify code whose safety depends on missing classes; the consumer needs them
     #[arg(long)]
     allow_missing: bool,
@@ -47,12 +52,16 @@ pub(super) fn read(path: &Path) -> Result<Arc<Certificate>, Failure> {
 
 /// The report on the code and, if it holds, a certificate that has been read back and checked as a
 /// consumer will do it.
-fn certify(world: &mut World, options: &Options) -> Result<(Report, Option<Vec<u8>>), String> {
+fn certify(
+    world: &mut World,
+    options: &Options,
+    overflow: Option<&serde_json::Value>,
+) -> Result<(Report, Option<Vec<u8>>), String> {
     let mut report = verify::verify(world, options, None);
     if report.status() != Status::Holds {
         return Ok((report, None));
     }
-    let file = verify::certify(world, options);
+    let file = verify::certify(world, options, overflow);
     classpath::check_size(file.len() as u64, limits::CERTIFICATE_BYTES, WHAT)?;
     let certificate = Some(Arc::new(Certificate::read(&file)?));
     let mut checked = verify::verify(world, &Options { certificate, ..options.clone() }, None);
@@ -68,19 +77,35 @@ fn certify(world: &mut World, options: &Options) -> Result<(Report, Option<Vec<u
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
-    let &Arguments { ref input, ref output, allow_missing, format, trace } = arguments;
+    let &Arguments { ref input, ref output, allow_missing, overflow, ref means, format, trace } =
+        arguments;
     common::keep_input(input, output)?;
     let mut world = environment.open(std::slice::from_ref(input), false)?;
     let options = Options { allow_missing, ..environment.options() };
-    let (report, file) =
-        watching(options, environment.quiet, |options| certify(&mut world, options))
-            .map_err(|cause| Failure::of(format_args!("{}: {cause}", output.display())))?;
+    let not_written = || tell("error", &printable(&format!("{} is not written", output.display())));
+    let mut claims = None;
+    if overflow && verify::verify(&mut world, &options, None).status() == Status::Holds {
+        let outcome = means.prove(&world, input, environment)?;
+        if !outcome.holds() {
+            common::print(format, |out| match format {
+                Format::Text => report::write_proof(out, &outcome, true),
+                Format::Json => report::write_json(out, &outcome),
+            })?;
+            not_written();
+            return Ok(Status::Refused);
+        }
+        claims = Some(serde_json::to_value(outcome.claims).map_err(Failure::of)?);
+    }
+    let (report, file) = watching(options, environment.quiet, |options| {
+        certify(&mut world, options, claims.as_ref())
+    })
+    .map_err(|cause| Failure::of(format_args!("{}: {cause}", output.display())))?;
     if let Some(file) = &file {
         output::write_file(output, Contents::New(file)).map_err(Failure::of)?;
     }
     super::verify::print(&report, format, trace, environment)?;
     if file.is_none() {
-        tell("error", &printable(&format!("{} is not written", output.display())));
+        not_written();
     }
     Ok(report.status())
 }

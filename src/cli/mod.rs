@@ -11,6 +11,7 @@ mod filter;
 mod flow;
 mod index;
 mod progress;
+mod prove;
 mod repair;
 mod run;
 mod shell;
@@ -42,7 +43,7 @@ Examples:
 
 Exit status:
   0  all holds
-  1  something is refused, false or not repaired
+  1  something is refused, false, unproved or not repaired
   2  bad usage, or a file that cannot be read
   3  nothing is refused, but something is undecided";
 
@@ -64,6 +65,8 @@ enum Command {
     Run(run::Arguments),
     /// Find which classes reach each call of a whole program, and which methods never run
     Flow(flow::Arguments),
+    /// Prove that no arithmetic on ints and longs overflows
+    Prove(prove::Arguments),
     /// Turn a YAML model into class files
     Assemble(assemble::Arguments),
     /// Say what a rule or a message of HotSpot's means, with its usual causes and its cure
@@ -110,6 +113,7 @@ pub(crate) fn main() -> ExitCode {
         Command::Certify(arguments) => certify::run(&arguments, &environment),
         Command::Run(arguments) => run::run(&arguments, &environment),
         Command::Flow(arguments) => flow::run(&arguments, &environment),
+        Command::Prove(arguments) => prove::run(&arguments, &environment),
         Command::Assemble(arguments) => assemble::run(&arguments, &environment),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),

@@ -59,6 +59,9 @@ pub(super) struct Arguments {
     /// Check the witnesses in this file, from `bcmc certify`, in place of the search
     #[arg(long, value_name = "FILE", conflicts_with_all = ["reduce", "check_witnesses"])]
     certificate: Option<PathBuf>,
+    /// Refuse a certificate that does not also prove the absence of overflow
+    #[arg(long, requires = "certificate", conflicts_with_all = ["method", "isolate", "include", "exclude"])]
+    overflow: bool,
     /// Look for arguments that drive the defensive machine into each fault
     #[arg(long)]
     confirm: bool,
@@ -146,6 +149,29 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         None => verify::verify_classes(&mut world, options, &classes),
         Some(selected) => verify::verify(&mut world, options, Some(selected)),
     });
+    let is_whole =
+        || selected.is_none() && !arguments.isolate && classes.len() == world.input_classes().len();
+    let proof = match options
+        .certificate
+        .as_ref()
+        .filter(|_| report.status() == Status::Holds)
+        .map(|certificate| &certificate.overflow)
+    {
+        Some(Some(claims)) if is_whole() => {
+            Some(super::prove::check_claims(&mut report, &world, claims, environment))
+        }
+        Some(Some(_)) => {
+            environment.warn(
+                "the certificate's proof about overflow is checked only with the whole input",
+            );
+            None
+        }
+        Some(None) if arguments.overflow => Some(Err("it says nothing of overflow".into())),
+        _ => None,
+    };
+    if let Some(Err(why)) = &proof {
+        report.refuse_certificate(classes[0], (None, None), why, false);
+    }
     if let Some(baseline) = baseline {
         baseline.apply(&mut report);
     }
@@ -168,6 +194,9 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
             })
         }
     }?;
+    if let (Output::Text, Some(Ok(proof)), false) = (arguments.format, &proof, environment.quiet) {
+        common::print(Format::Text, |out| report::write_proof_totals(out, proof))?;
+    }
     if arguments.stats {
         let walls = [
             ("list the inputs", opened - start),

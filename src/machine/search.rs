@@ -20,8 +20,10 @@ const ONE_TRY: Limits = Limits { steps: 100_000, depth: 200, heap_bytes: 8 << 20
 
 /// What is looked for, at an offset of the method.
 #[derive(Clone, Copy)]
-pub(crate) enum Goal {
+pub(crate) enum Goal<'g> {
     TypeError,
+    /// A state before the instruction of which this holds.
+    State(&'g dyn Fn(&super::Frame<Tagged>) -> bool),
 }
 
 struct Inventor {
@@ -160,7 +162,7 @@ pub(crate) fn find_arguments(
         {
             continue;
         }
-        let mut gaps = BTreeMap::<Offset, i64>::new();
+        let (mut gaps, mut is_met) = (BTreeMap::<Offset, i64>::new(), false);
         let mut machine = Machine::<Tagged>::new(linker, ONE_TRY, gate);
         let outcome = machine.start(id, &arguments, &mut |machine| {
             let frame = machine.frame();
@@ -170,7 +172,7 @@ pub(crate) fn find_arguments(
             if gaps.is_empty() && !is_allowed(machine) {
                 return Err(Stop::Steps);
             }
-
+            is_met = frame.pc == offset && matches!(goal, Goal::State(holds) if holds(frame));
             let gap = Instruction::at(bytecode, frame.pc)
                 .map_or(0, |instruction| gap(instruction.opcode, &frame.stack));
             gaps.entry(frame.pc)
@@ -178,11 +180,11 @@ pub(crate) fn find_arguments(
                     *least = std::cmp::min_by_key(*least, gap, |gap| gap.unsigned_abs())
                 })
                 .or_insert(gap);
-            Ok(())
+            if is_met { Err(Stop::Steps) } else { Ok(()) }
         });
         let is_fault =
             matches!((goal, outcome), (Goal::TypeError, Err(Abrupt::Stop(Stop::TypeError(_)))));
-        if is_fault && machine.backtrace().next() == Some((id, offset)) {
+        if is_met || is_fault && machine.backtrace().next() == Some((id, offset)) {
             return Some(arguments);
         }
         steps += machine.state.steps;

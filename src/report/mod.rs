@@ -11,6 +11,8 @@ mod flow;
 mod junit;
 mod missing;
 #[cfg(feature = "cli")]
+mod proof;
+#[cfg(feature = "cli")]
 mod property;
 #[cfg(feature = "cli")]
 mod repairs;
@@ -32,6 +34,7 @@ pub(crate) use typing::write_typing;
 pub(crate) use {
     articles::{write_articles, write_rules},
     flow::{write_call_graph, write_chain, write_flow},
+    proof::{write_proof, write_proof_totals},
     property::{write_methods, write_structure},
     repairs::write_repairs,
     run::{RunTracer, write_type_error, write_uncaught},

@@ -1,16 +1,21 @@
 //! Making a certificate, and taking one in place of the search.
 
-use super::{Finding, Options, Severity, with_classes};
+use super::{Finding, Options, Report, Severity, with_classes};
 use crate::abstraction::{Outcome, Reduction, Uneven};
 use crate::certificate::{Certificate, ClassClaim, MethodClaim, Mismatch};
-use crate::classpath::World;
+use crate::classfile::Offset;
+use crate::classpath::{EntryId, World};
 use crate::meter::OutOfBudget;
 use crate::rule_id::RuleId;
 use crate::rules::Rules;
 use crate::witness::{self, Refusal};
 
 /// The file with a claim for each class of the inputs. Whether they hold is for a check to say.
-pub(crate) fn certify(world: &mut World, options: &Options) -> Vec<u8> {
+pub(crate) fn certify(
+    world: &mut World,
+    options: &Options,
+    overflow: Option<&serde_json::Value>,
+) -> Vec<u8> {
     let claims = with_classes(world, options, &world.input_classes(), |bench, class| {
         let methods = bench.each_method(
             class,
@@ -28,7 +33,7 @@ pub(crate) fn certify(world: &mut World, options: &Options) -> Vec<u8> {
         );
         ClassClaim::new(class, methods.into_iter().filter_map(|(_, claim)| claim).collect())
     });
-    Certificate::write(&Vec::from_iter(claims.into_iter().map(|(_, claim)| claim)))
+    Certificate::write(&Vec::from_iter(claims.into_iter().map(|(_, claim)| claim)), overflow)
 }
 
 pub(super) fn refused(why: impl std::fmt::Display) -> Box<Finding> {
@@ -42,6 +47,26 @@ pub(super) fn refused(why: impl std::fmt::Display) -> Box<Finding> {
             "verify without it to judge the code itself, and run `bcmc certify` for a new one",
         ),
     )
+}
+
+impl Report {
+    /// Adds that the certificate proves less of a class than it claims. With `lacks_solver`, it may yet be right.
+    pub(crate) fn refuse_certificate(
+        &mut self,
+        entry: EntryId,
+        (method, offset): (Option<String>, Option<Offset>),
+        why: &str,
+        lacks_solver: bool,
+    ) {
+        let mut finding = Finding { method, offset, ..*refused(why) };
+        if lacks_solver {
+            finding = Finding { severity: Severity::Undecided, ..finding }
+                .help("checking it needs z3 on the PATH");
+        }
+        let position =
+            self.classes.binary_search_by_key(&entry, |class| class.id).unwrap_or_default();
+        self.classes[position].findings.push(finding);
+    }
 }
 
 /// What the search would have found, if the claim on the method of `rules` holds. `None` where the

@@ -90,6 +90,9 @@ pub(crate) struct Report {
     pub(crate) errors: Vec<InputError>,
     pub(crate) warnings: Vec<InputError>,
     pub(crate) summary: Summary,
+    /// What a certificate has shown of overflow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) overflow: Option<serde_json::Value>,
     #[serde(skip)]
     pub(crate) stats: Stats,
 }
@@ -122,7 +125,7 @@ impl Report {
             summary.jvm_refuses += usize::from(class.jvm == Jvm::Refuses);
             summary.jvm_unknown += usize::from(class.jvm == Jvm::Unknown);
         }
-        Self { version: Self::VERSION, classes, errors, warnings, summary, stats }
+        Self { version: Self::VERSION, classes, errors, warnings, summary, overflow: None, stats }
     }
 
     pub(crate) fn findings(&self) -> impl Iterator<Item = (&ClassReport, &Finding)> {

@@ -94,7 +94,9 @@ fn each_model_passes() {
 #[test]
 fn each_flag_is_in_the_manual() {
     let manual = std::fs::read_to_string(Path::new(ROOT).join("docs/commands.md")).unwrap();
-    for command in ["verify", "types", "check", "export", "repair", "certify", "run"] {
+    for command in
+        ["verify", "types", "check", "export", "repair", "certify", "run", "flow", "prove"]
+    {
         let help = bcmc(&format!("{command} -h")).out;
         let flags = help.split([' ', '\n', ']', '`']).filter(|word| word.starts_with("--"));
         for flag in flags.filter(|&flag| flag != "--help") {

@@ -117,7 +117,7 @@ fn generated_methods_link_once_they_are_repaired() {
 #[ignore = "needs java, and Eclipse's compiler in ECJ or from Debian's package ecj"]
 fn a_compiler_that_has_lost_its_frames_and_is_repaired_writes_the_same_classes() {
     let sandbox = Sandbox::new();
-    let original = std::env::var("ECJ").unwrap_or("/usr/share/java/eclipse-jdt-core.jar".into());
+    let original = java::ecj();
     let rename = |(name, mut bytes): (String, Vec<u8>)| {
         // In this one class the same constant is the name that the compiler writes.
         if !name.ends_with("/AttributeNamesConstants.class")

@@ -5,7 +5,9 @@ use std::process::Command;
 
 use crate::support::{ROOT, Sandbox, bcmc, command, finish, java, words};
 
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 13] = [
+    "flow",
+    "prove",
     "run",
     "verify",
     "types",

@@ -62,3 +62,8 @@ pub(crate) fn expected(answer: &str) -> &'static str {
         _ => "refuses",
     }
 }
+
+/// The jar of Eclipse's compiler.
+pub(crate) fn ecj() -> String {
+    std::env::var("ECJ").unwrap_or("/usr/share/java/eclipse-jdt-core.jar".into())
+}

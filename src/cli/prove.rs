@@ -1,0 +1,192 @@
+//! `bcmc prove`, and the part of `certify` and `verify` that is about overflow.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Failure;
+use super::common::{self, Environment, Format};
+use crate::classpath::World;
+use crate::linker::{Linker, Store};
+use crate::output::{self, Contents};
+use crate::prove::{self, Annotations, Claims, Outcome, Prover, Solver};
+use crate::text::count;
+use crate::verify::{Gatekeeper, Report, Status, Verdict};
+use crate::{limits, report};
+
+const EXAMPLES: &str = "\
+Examples:
+  bcmc prove app.jar --method demo/Gauss.sum
+  bcmc prove app.jar --annotations contracts.yaml --emit-smt open.smt2";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// A class file, folder, jar, war, jmod, JDK home or YAML model
+    input: PathBuf,
+    /// Report on this method alone: pkg/Class.name, with the descriptor if it is overloaded
+    #[arg(long, value_name = "M")]
+    method: Option<String>,
+    #[command(flatten)]
+    means: Means,
+    /// Write the conditions that the intervals leave open to this file, as SMT-LIB
+    #[arg(long, value_name = "FILE")]
+    emit_smt: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Analyse code whose safety depends on missing classes
+    #[arg(long)]
+    allow_missing: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Means {
+    /// Invariants and contracts, in YAML [default: NAME.annotations.yaml beside the input]
+    #[arg(long, value_name = "FILE")]
+    annotations: Option<PathBuf>,
+    /// What decides the conditions that the intervals leave open
+    #[arg(long, value_enum, default_value_t)]
+    solver: Solver,
+}
+
+impl Means {
+    /// Runs `job` on a prover for `input`, which is all that `world` has and is safe.
+    fn with_prover<T>(
+        &self,
+        world: &World,
+        input: &Path,
+        environment: &Environment,
+        job: impl FnOnce(&mut Prover) -> T,
+    ) -> Result<(T, Annotations), Failure> {
+        if self.solver == Solver::Z3 && !self.solver.is_there() {
+            return Err(Failure::of("--solver z3 needs z3 on the PATH"));
+        }
+        let path = self
+            .annotations
+            .clone()
+            .or(Some(input.with_extension("annotations.yaml")).filter(|beside| beside.exists()));
+        let read = |path| {
+            common::read(path, limits::MODEL_BYTES, "a file of annotations", |bytes| {
+                Annotations::read(bytes).map_err(|error| error.to_string())
+            })
+        };
+        let (annotations, store) =
+            (path.as_deref().map(read).transpose()?.unwrap_or_default(), Store::default());
+        let prover =
+            Prover::new(world, Linker::new(world, world.input_classes()[0], &store), &annotations);
+        let mut prover = prover.map_err(|cause| {
+            Failure::of(format_args!("{}: {cause}", path.unwrap_or_default().display()))
+        })?;
+        (prover.solver, prover.budget) = (self.solver, environment.options().budget);
+        Ok((job(&mut prover), annotations))
+    }
+
+    fn advise(&self, outcome: &Outcome, environment: &Environment) {
+        if outcome.summary.not_sent > 0 && self.solver != Solver::None {
+            let cure = if self.solver.is_there() {
+                "`--solver z3` gives it all of them, and takes longer"
+            } else {
+                "z3 is not on the PATH"
+            };
+            environment.warn(format_args!(
+                "z3 was not asked about {}: {cure}",
+                count(outcome.summary.not_sent, "open condition")
+            ));
+        }
+    }
+
+    /// The proof for `certify`, with the annotations among its claims.
+    pub(super) fn prove(
+        &self,
+        world: &World,
+        input: &Path,
+        environment: &Environment,
+    ) -> Result<Outcome, Failure> {
+        let (mut outcome, annotations) =
+            self.with_prover(world, input, environment, |prover| prover.prove())?;
+        outcome.claims.annotations = annotations.contracts;
+        self.advise(&outcome, environment);
+        Ok(outcome)
+    }
+}
+
+/// Checks a certificate's claims on safe inputs, and refuses each class of which they prove too little.
+pub(super) fn check_claims(
+    report: &mut Report,
+    world: &World,
+    claims: &serde_json::Value,
+    environment: &Environment,
+) -> Result<Outcome, String> {
+    let mut claims: Claims =
+        serde::Deserialize::deserialize(claims).map_err(|cause| cause.to_string())?;
+    let (annotations, store) =
+        (Annotations::of(std::mem::take(&mut claims.annotations)), Store::default());
+    let mut prover =
+        Prover::new(world, Linker::new(world, world.input_classes()[0], &store), &annotations)?;
+    (prover.solver, prover.budget, prover.claims) =
+        (Solver::Z3, environment.options().budget, Some(claims));
+    let outcome = prover.prove();
+    let lacks_solver = outcome.summary.not_sent > 0;
+    let sites = outcome.instructions.iter().filter(|site| !site.proved);
+    let sites = sites.map(|site| {
+        (
+            site.selection,
+            &site.method,
+            Some(site.offset),
+            format!("it does not prove that {} cannot overflow", site.instruction),
+        )
+    });
+    let failures = outcome.failures.iter().map(|failure| {
+        (failure.selection, &failure.method, failure.offset, failure.message.clone())
+    });
+    for (selection, title, offset, why) in failures.chain(sites) {
+        let method = title.split_once('.').map(|(_, method)| method.to_owned());
+        report.refuse_certificate(selection.entry, (method, offset), &why, lacks_solver);
+    }
+    report.overflow = Some(
+        serde_json::json!({"instructions": outcome.summary.instructions, "proved": outcome.summary.proved, "assumptions": outcome.assumptions}),
+    );
+    Ok(outcome)
+}
+
+pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
+    let Arguments { input, means, emit_smt, format, .. } = arguments;
+    emit_smt.iter().try_for_each(|output| {
+        [Some(input), means.annotations.as_ref()]
+            .into_iter()
+            .flatten()
+            .try_for_each(|input| common::keep_input(input, output))
+    })?;
+    let mut world = environment.open(std::slice::from_ref(input), false)?;
+    if let Some(status) = super::verify::first(&mut world, arguments.allow_missing, environment)? {
+        return Ok(status);
+    }
+    let selected =
+        arguments.method.as_ref().map(|method| common::select(&world, method)).transpose()?;
+    let options = environment.options();
+    let mut keeper = Gatekeeper::new(&world, &options);
+    let (outcome, _) = means.with_prover(&world, input, environment, |prover| {
+        (prover.selected, prover.keeps_scripts) = (selected, emit_smt.is_some());
+        let mut outcome = prover.prove();
+        let command = |site: &prove::Site, words: &[String]| {
+            environment.run_command(&input.to_string_lossy(), &[], &site.method, words)
+        };
+        prove::find_examples(
+            prover,
+            &mut outcome,
+            &mut |entry| keeper.verdict(entry) != Verdict::Malformed,
+            command,
+        );
+        outcome
+    })?;
+    if let Some(path) = emit_smt {
+        output::write_file(path, Contents::New(outcome.scripts.join("(reset)\n").as_bytes()))
+            .map_err(Failure::of)?;
+    }
+    means.advise(&outcome, environment);
+    common::print(*format, |out| match format {
+        Format::Text => report::write_proof(out, &outcome, environment.quiet),
+        Format::Json => report::write_json(out, &outcome),
+    })?;
+    Ok(if outcome.holds() { Status::Holds } else { Status::Refused })
+}

@@ -1,0 +1,149 @@
+//! What the names in an assertion mean.
+
+use super::Contracts;
+use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::{Flags, Offset};
+use crate::linker::{ClassId, FieldId, MethodId};
+use crate::prove::assertion::{Names, Typed};
+use crate::prove::interval::Interval;
+use crate::prove::logic::{Field, Term, Var};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    Entry,
+    Exit,
+    At(Offset),
+}
+
+pub(super) struct Scope<'s, 'a> {
+    contracts: &'s mut Contracts<'a>,
+    method: MethodId,
+    place: Place,
+    is_old: bool,
+}
+
+fn typed(term: Term, descriptor: &[u8]) -> Result<Typed, String> {
+    match descriptor {
+        b"F" | b"D" | b"V" => Err("an assertion is only about integers and objects".into()),
+        _ => Ok((term, descriptor::class_name(descriptor).map(Vec::from))),
+    }
+}
+
+impl<'s, 'a> Scope<'s, 'a> {
+    pub(super) fn new(contracts: &'s mut Contracts<'a>, method: MethodId, place: Place) -> Self {
+        Self { contracts, method, place, is_old: false }
+    }
+
+    /// The locals that can be named here, each with its name and its descriptor.
+    fn locals(&self) -> Vec<(usize, Vec<u8>, Vec<u8>)> {
+        let (method, file) = (
+            self.contracts.linker.method(self.method),
+            self.contracts.linker.file(self.method.class),
+        );
+        let (mut all, mut next) = (Vec::new(), usize::from(!method.flags.has(Flags::STATIC)));
+        all.extend((next == 1).then(|| (0, b"this".into(), descriptor::of_class(file.name))));
+        all.extend(all.first().cloned().map(|(_, _, class)| (0, b"local0".into(), class)));
+        for parameter in Parameters::of(method.descriptor) {
+            all.push((next, format!("local{next}").into(), parameter.into()));
+            next += descriptor::slots(parameter);
+        }
+        let Some(code) = &method.code else { return all };
+        let (at, count) = match self.place {
+            Place::At(offset) if !self.is_old => (offset.index(), code.max_locals.into()),
+            _ => (0, next),
+        };
+        let named = code.variables().filter(|variable| {
+            (variable.start.index()..variable.end()).contains(&at)
+                && variable.register.index() < count
+        });
+        all.extend(named.map(|variable| {
+            (
+                variable.register.index(),
+                file.pool.utf8(variable.name).into(),
+                file.pool.utf8(variable.descriptor).into(),
+            )
+        }));
+        all.extend(
+            (next..count).map(|number| (number, format!("local{number}").into(), b"I".into())),
+        );
+        all
+    }
+
+    fn find_field(&self, class: ClassId, name: &str) -> Option<FieldId> {
+        let linker = &self.contracts.linker;
+        linker.chain(class).find_map(|class| {
+            let position = linker[class]
+                .file()?
+                .fields
+                .iter()
+                .position(|field| field.name == name.as_bytes())?;
+            Some(FieldId { class, position })
+        })
+    }
+
+    fn read_field(
+        &mut self,
+        id: FieldId,
+        object: impl FnOnce(&mut Self) -> Result<Term, String>,
+    ) -> Result<Typed, String> {
+        let (field, pool) =
+            (self.contracts.linker.field(id), &self.contracts.linker.file(id.class).pool);
+        if field.flags.has(Flags::VOLATILE) {
+            return Err("another thread may change a volatile field at any time".into());
+        }
+        let object = match pool.integer(field.value) {
+            Some(constant) if field.flags.has(Flags::FINAL) && field.flags.has(Flags::STATIC) => {
+                return Ok((Term::Number(constant.into()), None));
+            }
+            _ if field.flags.has(Flags::STATIC) => Term::Number(0),
+            _ => object(self)?,
+        };
+        let fields = &mut self.contracts.fields;
+        let number = fields.iter().position(|(known, _)| *known == id).unwrap_or(fields.len());
+        fields.extend(
+            (number == fields.len())
+                .then_some((id, Field { number, range: Interval::of(field.descriptor) })),
+        );
+        typed(Term::Field(fields[number].1, object.into()), field.descriptor)
+    }
+}
+
+impl Names for Scope<'_, '_> {
+    fn name(&mut self, name: &str) -> Result<Typed, String> {
+        let is_after = self.place == Place::Exit && !self.is_old;
+        if name == "result" && is_after {
+            return typed(
+                Term::Result,
+                Parameters::of(self.contracts.linker.method(self.method).descriptor).result(),
+            );
+        }
+        if let Some((number, _, descriptor)) =
+            self.locals().into_iter().find(|local| local.1 == name.as_bytes())
+        {
+            // To a caller, a parameter is the argument.
+            let local = Term::Var(Var(number));
+            return typed(if is_after { Term::Old(local.into()) } else { local }, &descriptor);
+        }
+        match self.find_field(self.method.class, name) {
+            Some(field) => self.read_field(field, |scope| Ok(scope.name("this")?.0)),
+            None => Err(format!(
+                "nothing is called `{name}` here; a class that is compiled without -g has only `local0`, `local1` and so on"
+            )),
+        }
+    }
+
+    fn field(&mut self, (object, class): Typed, name: &str) -> Result<Typed, String> {
+        let class = self
+            .contracts
+            .linker
+            .load_or_stand_in(&class.ok_or("this is no object of a known class")?);
+        let field = self
+            .find_field(class, name)
+            .ok_or_else(|| format!("the object has no field `{name}`"))?;
+        self.read_field(field, |_| Ok(object))
+    }
+
+    fn set_old(&mut self, is_old: bool) -> bool {
+        self.place != Place::Entry && std::mem::replace(&mut self.is_old, is_old) != is_old
+    }
+}

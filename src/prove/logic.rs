@@ -1,0 +1,141 @@
+//! Terms and formulas over the mathematical integers. A reference is an integer too, and null is 0.
+
+use std::rc::Rc;
+
+use super::interval::Interval;
+
+/// A local, a slot of the stack, or a value that the translation keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Var(pub(super) usize);
+
+/// A field that some annotation names. A static one is that of null.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Field {
+    pub(super) number: usize,
+    pub(super) range: Interval,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    /// Towards zero. By zero, it and `Remainder` give zero.
+    Divide,
+    Remainder,
+    /// Rounding down, by a positive constant.
+    Scale,
+    /// The sign of the difference.
+    Compare,
+    /// All that is known of it: it lies from zero up to each operand that is not negative.
+    And,
+    /// All that is known of it: if no operand is negative, it lies from zero up to their sum.
+    Or,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Term {
+    Number(i128),
+    Var(Var),
+    /// Some value, chosen anew each time.
+    Any(Interval),
+    Binary(Operator, Rc<(Term, Term)>),
+    Wrapped(Interval, Rc<Term>),
+    Field(Field, Rc<Term>),
+    /// These two are only in contracts, and are replaced where one is used.
+    Old(Rc<Term>),
+    Result,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Formula {
+    AtMost(Term, Term),
+    Equal(Term, Term),
+    Not(Rc<Formula>),
+    All(Vec<Formula>),
+}
+
+pub(super) type Replacement<'r> = &'r mut dyn FnMut(&Term) -> Option<Term>;
+
+impl Term {
+    pub(super) const UNKNOWN: Self = Self::Any(Interval::ALL);
+
+    pub(super) fn with(self, operator: Operator, other: Self) -> Self {
+        Self::Binary(operator, Rc::new((self, other)))
+    }
+
+    pub(super) fn wrapped(self, range: Interval) -> Self {
+        if range.is_bounded() { Self::Wrapped(range, Rc::new(self)) } else { self }
+    }
+
+    /// How many of its parts, itself among them, are such.
+    pub(super) fn count(&self, is_such: &impl Fn(&Self) -> bool) -> usize {
+        usize::from(is_such(self))
+            + match self {
+                Self::Binary(_, pair) => pair.0.count(is_such) + pair.1.count(is_such),
+                Self::Wrapped(_, inner) | Self::Field(_, inner) | Self::Old(inner) => {
+                    inner.count(is_such)
+                }
+                _ => 0,
+            }
+    }
+
+    /// With its outermost parts for which `replace` has another replaced.
+    pub(super) fn replaced(&self, replace: Replacement) -> Self {
+        replace(self).unwrap_or_else(|| match self {
+            Self::Binary(operator, pair) => {
+                pair.0.replaced(replace).with(*operator, pair.1.replaced(replace))
+            }
+            Self::Wrapped(range, inner) => inner.replaced(replace).wrapped(*range),
+            Self::Field(field, object) => Self::Field(*field, object.replaced(replace).into()),
+            Self::Old(inner) => Self::Old(inner.replaced(replace).into()),
+            _ => self.clone(),
+        })
+    }
+
+    pub(super) fn within(&self, range: Interval) -> Formula {
+        Formula::All(vec![
+            Formula::AtMost(Self::Number(range.low), self.clone()),
+            Formula::AtMost(self.clone(), Self::Number(range.high)),
+        ])
+    }
+}
+
+impl std::ops::Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Rc::new(self))
+    }
+}
+
+impl Formula {
+    pub(super) const TRUE: Self = Self::All(Vec::new());
+
+    pub(super) fn any(choices: impl IntoIterator<Item = Self>) -> Self {
+        !Self::All(choices.into_iter().map(|choice| !choice).collect())
+    }
+
+    /// That the order of `a` and `b` passes `test`.
+    pub(super) fn comparing(a: Term, test: impl Fn(std::cmp::Ordering) -> bool, b: Term) -> Self {
+        match [-1, 0, 1].map(|sign| test(sign.cmp(&0))) {
+            [true, true, _] => Self::AtMost(a, b),
+            [_, true, true] => Self::AtMost(b, a),
+            [true, false, false] => !Self::AtMost(b, a),
+            [false, false, true] => !Self::AtMost(a, b),
+            [_, true, _] => Self::Equal(a, b),
+            [_, false, _] => !Self::Equal(a, b),
+        }
+    }
+
+    pub(super) fn replaced(&self, replace: Replacement) -> Self {
+        match self {
+            Self::AtMost(a, b) => Self::AtMost(a.replaced(replace), b.replaced(replace)),
+            Self::Equal(a, b) => Self::Equal(a.replaced(replace), b.replaced(replace)),
+            Self::Not(inner) => !inner.replaced(replace),
+            Self::All(parts) => {
+                Self::All(parts.iter().map(|part| part.replaced(replace)).collect())
+            }
+        }
+    }
+}

@@ -1,0 +1,427 @@
+//! Proving a whole input: each method by itself, and all again if a clause has been withdrawn.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::annotations::Annotations;
+use super::conditions::{self, Condition, NoOverflow};
+use super::contracts::Contracts;
+use super::interval::Interval;
+use super::outcome::{self, Claims, Failure, Outcome, Site};
+use super::procedure::{ClauseId, Duty, Procedure};
+use super::{analysis, arithmetic, smt, translate};
+use crate::classfile::descriptor::Parameters;
+use crate::classfile::instruction::{Instruction, Operand};
+use crate::classfile::opcodes::{Effect, Opcode};
+use crate::classfile::{ClassFile, Code, Offset, listing};
+use crate::classpath::{Unpacker, World};
+use crate::linker::{Linker, MemberName, MethodId};
+use crate::meter::{Meter, OutOfBudget};
+use crate::text::{decode, printable};
+use crate::verify::Selection;
+use crate::{certificate, limits};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Solver {
+    /// z3 if it is on the PATH; in a large input, only for methods with annotations
+    #[default]
+    Auto,
+    /// z3, for every condition that the intervals leave open
+    Z3,
+    /// The built-in checker alone
+    None,
+}
+
+impl Solver {
+    pub(crate) fn is_there(self) -> bool {
+        self != Self::None && smt::has_z3()
+    }
+}
+
+pub(crate) struct Prover<'a> {
+    pub(super) world: &'a World,
+    pub(super) contracts: Contracts<'a>,
+    pub(crate) solver: Solver,
+    pub(crate) budget: u64,
+    /// The methods whose instructions count, if not all.
+    pub(crate) selected: Option<Vec<Selection>>,
+    /// A certificate's, in place of the analysis.
+    pub(crate) claims: Option<Claims>,
+    pub(crate) keeps_scripts: bool,
+}
+
+/// One method on its way.
+struct Attempt {
+    selection: Selection,
+    title: String,
+    sites: BTreeMap<Offset, Site>,
+    has_annotations: bool,
+    /// `None` where the budget has run out.
+    conditions: Option<Vec<Condition>>,
+    /// Kept only while some conditions are open.
+    procedure: Option<Procedure>,
+    /// The clauses that only this method could break.
+    clauses: Vec<ClauseId>,
+}
+
+impl Attempt {
+    fn open(&self) -> impl Iterator<Item = &Condition> {
+        self.conditions.iter().flatten().filter(|condition| !condition.is_settled)
+    }
+
+    fn script(&self, fields: usize) -> Option<String> {
+        let label = |condition: &Condition| {
+            (condition.place, format!("{}, offset {}", printable(&self.title), condition.offset))
+        };
+        smt::script(self.procedure.as_ref()?, fields, &Vec::from_iter(self.open().map(label)))
+    }
+
+    fn failure(&self, offset: Option<Offset>, message: String) -> Failure {
+        Failure { method: self.title.clone(), offset, message, selection: self.selection }
+    }
+}
+
+fn sites(
+    file: &ClassFile,
+    code: &Code,
+    title: &str,
+    selection: Selection,
+) -> BTreeMap<Offset, Site> {
+    let lines = std::cell::LazyCell::new(|| code.lines(&file.pool));
+    let site = |(offset, _)| Site {
+        method: title.into(),
+        offset,
+        instruction: listing::instruction(code.bytecode, offset, &file.pool),
+        source_file: file.source_file.map(|name| decode(name).into()),
+        line: lines.at(offset),
+        proved: true,
+        by: Some("intervals"),
+        operands: Vec::new(),
+        result: None,
+        overflows_with: None,
+        selection,
+    };
+    let operations = Instruction::all(code.bytecode)
+        .filter(|(_, instruction)| arithmetic::is_operation(instruction.opcode));
+    operations.map(site).map(|site| (site.offset, site)).collect()
+}
+
+impl<'a> Prover<'a> {
+    /// The inputs must be safe. The error is a mistake in the annotations.
+    pub(crate) fn new(
+        world: &'a World,
+        linker: Linker<'a>,
+        annotations: &Annotations,
+    ) -> Result<Self, String> {
+        let contracts = Contracts::new(world, linker, annotations)?;
+        Ok(Self {
+            world,
+            contracts,
+            solver: Solver::Auto,
+            budget: limits::BUDGET,
+            selected: None,
+            claims: None,
+            keeps_scripts: false,
+        })
+    }
+
+    pub(super) fn method_id(&mut self, selection: Selection) -> Option<MethodId> {
+        let class = self.contracts.linker.load_entry(selection.entry).ok()?;
+        (self.contracts.linker[class].entry() == Some(selection.entry))
+            .then_some(MethodId { class, position: selection.method })
+    }
+
+    /// The preconditions of what the code calls, if it calls anything with a contract, and whether it
+    /// passes a byte, a char or a short.
+    fn survey(&mut self, file: &ClassFile, code: &Code) -> (Option<Vec<ClauseId>>, bool) {
+        let (mut owed, mut passes_narrow) = (None::<Vec<_>>, false);
+        for (_, Instruction { opcode, operand, .. }) in Instruction::all(code.bytecode) {
+            let (Effect::Invoke, Operand::Constant(index, _)) = (opcode.info().effect, operand)
+            else {
+                continue;
+            };
+            let name = MemberName::at(&file.pool, index);
+            passes_narrow |= Parameters::of(name.descriptor)
+                .any(|parameter| translate::narrow_range(parameter).is_some());
+            if opcode != Opcode::INVOKEDYNAMIC
+                && let Some(callee) = self
+                    .contracts
+                    .of_call(file.pool.class_name(file.pool.member(index).owner), name)
+            {
+                owed.get_or_insert_default()
+                    .extend(callee.requires.into_iter().flat_map(|(clauses, _)| clauses));
+            }
+        }
+        (owed, passes_narrow)
+    }
+
+    fn attempt(
+        &mut self,
+        file: &ClassFile,
+        selection: Selection,
+        key: &dyn Fn() -> String,
+        claims: &mut Claims,
+    ) -> Option<Attempt> {
+        let method = &file.methods[selection.method];
+        let (code, title) = (method.code.as_ref()?, MemberName::of(method).within(file.name));
+        let own = (!self.contracts.clauses.is_empty())
+            .then(|| self.method_id(selection))
+            .flatten()
+            .and_then(|id| self.contracts.of_method(id));
+        let (owed, passes_narrow) = self.survey(file, code);
+        let (has_annotations, is_selected) = (
+            own.is_some() || owed.is_some(),
+            self.selected.as_ref().is_none_or(|all| all.contains(&selection)),
+        );
+        let sites =
+            if is_selected { sites(file, code, &title, selection) } else { BTreeMap::new() };
+        (has_annotations || !sites.is_empty() || passes_narrow && is_selected).then_some(())?;
+        let (specification, mut meter) = (own.unwrap_or_default(), Meter::new(self.budget));
+        let mut check = || -> Result<_, OutOfBudget> {
+            let procedure = translate::translate(
+                &mut self.contracts,
+                file,
+                (method, code),
+                &specification,
+                &mut meter,
+            )?;
+            let inferred = match &self.claims {
+                Some(claims) => outcome::claimed(
+                    &procedure,
+                    claims.loops.get(&key()).map_or(&[], Vec::as_slice),
+                ),
+                None => analysis::infer(&procedure, &mut meter)?,
+            };
+            let points = outcome::points_of(&procedure, &inferred);
+            claims.loops.extend((!points.is_empty()).then(|| (key(), points)));
+            let procedure = conditions::generate(procedure, &inferred, &NoOverflow);
+            Ok((conditions::check(&procedure, &mut meter)?, procedure))
+        };
+        let (mut conditions, procedure) = check().ok().unzip();
+        conditions.iter_mut().for_each(|all| {
+            all.retain(|condition| {
+                is_selected || !matches!(condition.duty, Duty::Policy(_) | Duty::Argument)
+            })
+        });
+        let promised = specification
+            .ensures
+            .iter()
+            .map(|part| part.0)
+            .chain(specification.assigns.iter().map(|part| part.0));
+        let clauses = promised
+            .chain(specification.invariants.iter().map(|part| part.1))
+            .chain(owed.into_iter().flatten())
+            .collect();
+        let mut attempt =
+            Attempt { selection, title, sites, has_annotations, conditions, procedure, clauses };
+        if attempt.open().next().is_none() {
+            attempt.procedure = None;
+        }
+        Some(attempt)
+    }
+
+    fn attempt_all(&mut self, claims: &mut Claims) -> Vec<Attempt> {
+        let (mut unpacker, mut attempts) = (Unpacker::default(), Vec::new());
+        for entry in self.world.input_classes() {
+            let Some(file) = self
+                .world
+                .read(entry, &mut unpacker)
+                .and_then(|bytes| ClassFile::parse(bytes).ok())
+            else {
+                continue;
+            };
+            let hash = std::cell::LazyCell::new(|| certificate::sha256(&file));
+            for method in 0..file.methods.len() {
+                attempts.extend(self.attempt(
+                    &file,
+                    Selection { entry, method },
+                    &|| format!("{}/{method}", *hash),
+                    claims,
+                ));
+            }
+        }
+        attempts
+    }
+
+    /// Gives the open conditions to z3, and marks the sites that it has had a part in.
+    fn discharge(&self, attempts: &mut [Attempt], outcome: &mut Outcome) {
+        const SCRIPTS_AT_ONCE: usize = 256;
+        let open: usize = attempts.iter().map(|attempt| attempt.open().count()).sum();
+        let has_solver = open > 0 && self.solver.is_there();
+        let is_sent = |attempt: &Attempt| {
+            has_solver
+                && (self.solver == Solver::Z3
+                    || attempt.has_annotations
+                    || open <= limits::AUTOMATIC_CONDITIONS)
+        };
+        for attempts in attempts.chunks_mut(SCRIPTS_AT_ONCE) {
+            let script = |attempt: &Attempt| {
+                (self.keeps_scripts || is_sent(attempt))
+                    .then(|| attempt.script(self.contracts.fields.len()))
+                    .flatten()
+            };
+            let jobs = Vec::from_iter(
+                attempts
+                    .iter()
+                    .map(|attempt| (script(attempt), is_sent(attempt), attempt.open().count())),
+            );
+            let ask = |(script, is_sent, count): &(Option<String>, bool, usize)| {
+                Some(smt::ask_z3(script.as_ref().filter(|_| *is_sent)?, *count))
+            };
+            let answers: Vec<_> = jobs.par_iter().map(ask).collect();
+            for ((attempt, answers), (script, _, count)) in
+                attempts.iter_mut().zip(answers).zip(jobs)
+            {
+                outcome.summary.not_sent += if answers.is_none() { count } else { 0 };
+                outcome.scripts.extend(script.filter(|_| self.keeps_scripts));
+                let open = attempt
+                    .conditions
+                    .iter_mut()
+                    .flatten()
+                    .filter(|condition| !condition.is_settled);
+                for (condition, is_proved) in open.zip(answers.into_iter().flatten()) {
+                    condition.is_settled = is_proved;
+                    if let (Duty::Policy(_), Some(site)) =
+                        (&condition.duty, attempt.sites.get_mut(&condition.offset))
+                    {
+                        site.by = Some("z3");
+                    }
+                }
+            }
+        }
+    }
+
+    fn about(&self, clause: ClauseId) -> String {
+        let clause = &self.contracts.clauses[clause.0];
+        format!(
+            "the {} `{}` of {}",
+            clause.kind,
+            clause.text,
+            self.contracts.linker.title(clause.method)
+        )
+    }
+
+    /// Withdraws the clauses that an attempt has not proved, and says so.
+    fn withdraw(&mut self, attempt: &Attempt, failures: &mut Vec<Failure>) {
+        let mut broken = Vec::new();
+        for condition in attempt.open() {
+            match &condition.duty {
+                Duty::Clauses(clauses) => {
+                    broken.extend(clauses.iter().map(|&clause| (clause, Some(condition.offset))))
+                }
+                // Whatever else the method has shown rests on these.
+                Duty::Bounds => broken.extend(attempt.clauses.iter().map(|&clause| (clause, None))),
+                Duty::Policy(_) | Duty::Argument => {}
+            }
+        }
+        broken.extend(
+            attempt
+                .clauses
+                .iter()
+                .filter(|_| attempt.conditions.is_none())
+                .map(|&clause| (clause, None)),
+        );
+        for (clause, offset) in broken {
+            self.contracts.clauses[clause.0].is_withdrawn = true;
+            let failure = attempt.failure(offset, format!("{} is not proved", self.about(clause)));
+            failures.extend((failures.last() != Some(&failure)).then_some(failure));
+        }
+    }
+
+    pub(crate) fn prove(&mut self) -> Outcome {
+        let hopeless = self.contracts.hopeless.iter().filter_map(|(clause, why)| {
+            let (linker, method) =
+                (&self.contracts.linker, self.contracts.clauses[clause.0].method);
+            let selection =
+                Selection { entry: linker[method.class].entry()?, method: method.position };
+            Some(Failure {
+                method: linker.title(method),
+                offset: None,
+                message: format!("{} is not proved: {why}", self.about(*clause)),
+                selection,
+            })
+        });
+        let mut failures = Vec::from_iter(hopeless);
+        // What is said of the solver is about the first round, which has all the conditions.
+        let mut first = None;
+        loop {
+            let (mut outcome, known) =
+                (Outcome { version: 1, ..Outcome::default() }, failures.len());
+            let mut attempts = self.attempt_all(&mut outcome.claims);
+            self.discharge(&mut attempts, &mut outcome);
+            let (scripts, not_sent) = first
+                .get_or_insert((std::mem::take(&mut outcome.scripts), outcome.summary.not_sent));
+            attempts.iter().for_each(|attempt| self.withdraw(attempt, &mut failures));
+            if failures.len() > known {
+                continue;
+            }
+            (outcome.failures, outcome.scripts, outcome.summary.not_sent) =
+                (failures, std::mem::take(scripts), *not_sent);
+            attempts.into_iter().for_each(|attempt| conclude(attempt, &mut outcome));
+            let standing = self
+                .contracts
+                .clauses
+                .iter()
+                .enumerate()
+                .filter(|(_, clause)| clause.kind == "precondition" && !clause.is_withdrawn);
+            outcome.assumptions =
+                standing.map(|(number, _)| self.about(ClauseId(number))).collect();
+            return outcome;
+        }
+    }
+}
+
+fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
+    let mut is_founded = attempt.conditions.is_some();
+    outcome.failures.extend((!is_founded).then(|| {
+        attempt.failure(
+            None,
+            "the method takes more work than the budget allows; raise --budget".into(),
+        )
+    }));
+    for condition in attempt.open() {
+        let message = match condition.duty {
+            Duty::Bounds => "the bounds at the head of a loop are not proved",
+            Duty::Argument => {
+                "an argument is not proved to be a byte, a char or a short, as its parameter is"
+            }
+            Duty::Policy(_) | Duty::Clauses(_) => continue,
+        };
+        is_founded &= !matches!(condition.duty, Duty::Bounds);
+        outcome.failures.push(attempt.failure(Some(condition.offset), message.into()));
+    }
+    // An instruction has a condition for each height of the stack at which it is reached.
+    let mut bounds = BTreeMap::<Offset, (Interval, Vec<Interval>)>::new();
+    for condition in attempt.conditions.iter().flatten() {
+        if let (Duty::Policy(operation), Some(site)) =
+            (&condition.duty, attempt.sites.get_mut(&condition.offset))
+        {
+            site.proved &= condition.is_settled;
+            let known = &mut bounds
+                .entry(condition.offset)
+                .or_insert_with(|| (operation.range, condition.bounds.clone()))
+                .1;
+            known
+                .iter_mut()
+                .zip(&condition.bounds)
+                .for_each(|(known, &more)| *known = known.hull(more));
+        }
+    }
+    for mut site in attempt.sites.into_values() {
+        if let Some((range, mut bounds)) = bounds.remove(&site.offset).filter(|_| is_founded) {
+            site.result =
+                bounds.pop().filter(|result| result.is_within(range)).and_then(outcome::ends);
+            site.operands = bounds
+                .into_iter()
+                .filter_map(|operand| outcome::ends(operand.meet(range).unwrap_or(range)))
+                .collect();
+        }
+        site.proved &= is_founded;
+        site.by = site.by.filter(|_| site.proved);
+        outcome.summary.instructions += 1;
+        outcome.summary.proved += usize::from(site.proved);
+        outcome.summary.by_z3 += usize::from(site.by == Some("z3"));
+        outcome.instructions.push(site);
+    }
+}

@@ -1,0 +1,151 @@
+//! Fields and calls, of which only the contracts say anything.
+
+use super::{Translator, narrow_range};
+use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::opcodes::Opcode as Op;
+use crate::classfile::{INIT, OBJECT, PoolIndex};
+use crate::linker::MemberName;
+use crate::prove::contracts::Specification;
+use crate::prove::interval::Interval;
+use crate::prove::logic::{Formula, Term};
+use crate::prove::procedure::{ClauseId, Command, Duty};
+
+impl Translator<'_, '_> {
+    fn change_fields(&mut self, command: Command) {
+        if !self.contracts.fields.is_empty() {
+            self.procedure.changes_fields = true;
+            self.commands.push(command);
+        }
+    }
+
+    pub(super) fn forget_fields(&mut self) {
+        self.change_fields(Command::ForgetFields);
+    }
+
+    pub(super) fn initialise(&mut self, class: &[u8]) {
+        if !self.contracts.fields.is_empty()
+            && self.contracts.may_run_initialiser(self.file.name, class)
+        {
+            self.forget_fields();
+        }
+    }
+
+    /// That a field of any object is as it was, unless it is assignable.
+    pub(super) fn frame_conditions(
+        &mut self,
+        specification: &Specification,
+    ) -> Vec<(ClauseId, Formula)> {
+        let mut all = Vec::new();
+        for (clause, places) in &specification.assigns {
+            let object = self.keep(Term::UNKNOWN);
+            let is_kept = |&(_, field): &(_, _)| {
+                let (value, listed) = (
+                    Term::Field(field, object.clone().into()),
+                    places.iter().filter(|place| place.0 == field),
+                );
+                let is_listed = listed.map(|(_, holder)| {
+                    Formula::Equal(object.clone(), Term::Old(holder.clone().into()))
+                });
+                Formula::any(
+                    is_listed.chain([Formula::Equal(value.clone(), Term::Old(value.into()))]),
+                )
+            };
+            all.push((*clause, Formula::All(self.contracts.fields.iter().map(is_kept).collect())));
+        }
+        all
+    }
+
+    pub(super) fn access_field(&mut self, opcode: Op, index: PoolIndex) -> Option<()> {
+        let (pool, name) = (&self.file.pool, MemberName::at(&self.file.pool, index));
+        let (owner, slots) =
+            (pool.class_name(pool.member(index).owner), descriptor::slots(name.descriptor));
+        let value = if matches!(opcode, Op::PUTFIELD | Op::PUTSTATIC) {
+            Some(self.pop(slots)?)
+        } else {
+            None
+        };
+        let object = if matches!(opcode, Op::GETFIELD | Op::PUTFIELD) {
+            self.pop(1)?
+        } else {
+            self.initialise(owner);
+            Term::Number(0)
+        };
+        match (value, self.contracts.field(owner, name)) {
+            (Some(value), Some(field)) => {
+                self.change_fields(Command::Write(field, object, value.wrapped(field.range)))
+            }
+            (Some(_), None) => {}
+            (None, Some(field)) => {
+                let value = self.keep(Term::Field(field, object.into()));
+                self.push(value, slots);
+            }
+            (None, None) => self.push(Term::Any(Interval::of(name.descriptor)), slots),
+        }
+        Some(())
+    }
+
+    pub(super) fn invoke(&mut self, opcode: Op, index: PoolIndex) -> Option<()> {
+        let (pool, name) = (&self.file.pool, MemberName::at(&self.file.pool, index));
+        let mut slot = usize::from(!matches!(opcode, Op::INVOKESTATIC | Op::INVOKEDYNAMIC));
+        let arguments = self.pop_slots(
+            slot + Parameters::of(name.descriptor).map(descriptor::slots).sum::<usize>(),
+        )?;
+        for parameter in Parameters::of(name.descriptor) {
+            self.commands.extend(narrow_range(parameter).map(|range| {
+                Command::Assert(self.at, Duty::Argument, arguments[slot].within(range))
+            }));
+            slot += descriptor::slots(parameter);
+        }
+        let owner =
+            (opcode != Op::INVOKEDYNAMIC).then(|| pool.class_name(pool.member(index).owner));
+        owner
+            .filter(|_| opcode == Op::INVOKESTATIC)
+            .into_iter()
+            .for_each(|owner| self.initialise(owner));
+        let result = Parameters::of(name.descriptor).result();
+        let mut value = Term::Any(Interval::of(result));
+        match owner.and_then(|owner| self.contracts.of_call(owner, name)) {
+            Some(specification) => value = self.call(&specification, arguments, value),
+            None if (owner, name.name) == (Some(OBJECT), INIT) => {}
+            None => self.forget_fields(),
+        }
+        self.push(value, descriptor::slots(result));
+        Some(())
+    }
+
+    /// A call that is known by its contract alone. Returns its result.
+    fn call(&mut self, specification: &Specification, arguments: Vec<Term>, result: Term) -> Term {
+        let (arguments, result) =
+            (Vec::from_iter(arguments.into_iter().map(|term| self.name(term))), self.keep(result));
+        let bind = &mut |term: &Term| match term {
+            Term::Var(var) => arguments.get(var.0).cloned(),
+            Term::Result => Some(result.clone()),
+            _ => None,
+        };
+        if let Some((clauses, formula)) = &specification.requires {
+            self.commands.push(Command::Assert(
+                self.at,
+                Duty::Clauses(clauses.clone()),
+                formula.replaced(bind),
+            ));
+        }
+        let promises = Vec::from_iter(
+            specification
+                .ensures
+                .iter()
+                .map(|(_, formula)| self.with_old_values(&formula.replaced(bind))),
+        );
+        match specification.assigns.first() {
+            None => self.forget_fields(),
+            Some((_, places)) => {
+                for (field, object) in Vec::from_iter(
+                    places.iter().map(|(field, object)| (*field, self.keep(object.replaced(bind)))),
+                ) {
+                    self.change_fields(Command::Write(field, object, Term::Any(field.range)));
+                }
+            }
+        }
+        self.commands.extend(promises.into_iter().map(Command::Assume));
+        result
+    }
+}

@@ -1,0 +1,158 @@
+//! `bcmc flow`
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::support::{ROOT, Sandbox, bcmc, java, method, model, text};
+
+fn strings(list: &Value) -> Vec<&str> {
+    list.as_array().unwrap().iter().map(text).collect()
+}
+
+/// The targets of each call in `method` that names `name`.
+fn targets<'v>(flow: &'v Value, method: &str, name: &str) -> Vec<Vec<&'v str>> {
+    let calls = flow["calls"].as_array().unwrap().iter();
+    let calls = calls.filter(|call| {
+        text(&call["method"]).starts_with(method) && text(&call["instruction"]).contains(name)
+    });
+    calls.map(|call| strings(&call["targets"])).collect()
+}
+
+/// The classes of `models/shapes.yaml`, and one whose method `run` has this head and code.
+fn flow(head: &str, code: &str, more: &str) -> Value {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.yaml", model(&[format!("{{name: t/A, methods: [{}]}}", method(head, code))]));
+    let mut arguments =
+        vec!["flow".to_owned(), "a.yaml".into(), format!("{ROOT}/models/shapes.yaml")];
+    arguments.extend(
+        format!("--format json --allow-missing --entry t/A.run {more}")
+            .split_whitespace()
+            .map(String::from),
+    );
+    sandbox.run_with(arguments).json()
+}
+
+const SQUARE: &str = "new demo/Square | dup | invokespecial demo/Square.<init>()V";
+const CORNERS: &str = "checkcast demo/Shape | invokeinterface demo/Shape.corners()I | return";
+const BOTH: [&str; 2] = ["demo/Square.corners()I", "demo/Triangle.corners()I"];
+
+#[test]
+fn it_reports_targets_casts_and_dead_methods_in_each_format() {
+    let flow = bcmc("flow models/shapes.yaml --format json").json();
+    assert_eq!(targets(&flow, "demo/Shapes.measure", "corners"), [[BOTH[0]]]);
+    assert_eq!(strings(&flow["unreachable"]), ["demo/Shapes.debug()V", BOTH[1]]);
+    assert_eq!(flow["casts"][0]["outcome"], "cannot-fail");
+    insta::assert_snapshot!(bcmc("flow models/shapes.yaml --format dot").out);
+    let dead = bcmc("flow models/shapes.yaml --why debug");
+    assert_eq!((dead.status, &*dead.out), (1, "demo/Shapes.debug()V is unreachable\n"));
+    assert!(bcmc("flow models/uneven-heights.yaml").err.contains("no main method"));
+    assert_eq!(
+        bcmc("flow models/shapes.yaml --entry public --format json").json()["summary"]["reachable"],
+        6
+    );
+}
+
+#[test]
+fn a_cast_filters_and_one_that_always_fails_ends_the_path() {
+    let failing = flow("run()V", &format!("{SQUARE} | checkcast demo/Triangle | {CORNERS}"), "");
+    assert_eq!(
+        (text(&failing["casts"][0]["outcome"]), targets(&failing, "t/A", "corners").len()),
+        ("always-fails", 0)
+    );
+    let filtering =
+        flow("run(Ldemo/Shape;)V", &format!("aload_0 | checkcast demo/Triangle | {CORNERS}"), "");
+    assert_eq!(
+        (text(&filtering["casts"][0]["outcome"]), targets(&filtering, "t/A", "corners")),
+        ("may-fail", vec![vec![BOTH[1]]])
+    );
+}
+
+#[test]
+fn code_outside_may_return_any_class_that_fits() {
+    for outside in ["java/util/Objects.requireNonNullElse", "absent/Library.choose"] {
+        let code = format!(
+            "{SQUARE} | dup | invokestatic {outside}(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object; | {CORNERS}"
+        );
+        assert_eq!(targets(&flow("run()V", &code, ""), "t/A", "corners"), [BOTH]);
+        assert_eq!(
+            targets(&flow("run()V", &code, "--outside handed"), "t/A", "corners"),
+            [[BOTH[0]]]
+        );
+    }
+}
+
+#[test]
+fn reflection_is_counted_and_the_work_is_bounded() {
+    let code = "ldc \"x\" | invokestatic java/lang/Class.forName(Ljava/lang/String;)Ljava/lang/Class; | return";
+    assert_eq!(flow("run()V", code, "")["summary"]["reflective_calls"], 1);
+    let run = bcmc("flow models/shapes.yaml --budget 25");
+    assert!(run.status == 3 && run.err.contains("the analysis takes more work"), "{run:?}");
+}
+
+/// The methods of a package that a JVM runs. It is told to compile each before its first call.
+fn executed(package: &str, arguments: &[&str], sandbox: &Sandbox) -> BTreeSet<String> {
+    let mut java = java::tool("java");
+    java.current_dir(sandbox.path("")).args([
+        "-Xcomp",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:-Inline",
+        "-Xlog:nmethod+install:file=run.log::filecount=0",
+    ]);
+    java::succeed(
+        java.arg(format!("-XX:CompileCommand=compileonly,{package}*::*")).args(arguments),
+    );
+    let log = String::from_utf8(sandbox.read("run.log")).unwrap();
+    let title = |line: &str| {
+        let (class, method) = line.split_whitespace().last()?.rsplit_once('.')?;
+        Some(format!("{}.{method}", class.replace('.', "/")))
+    };
+    log.lines().filter_map(title).collect()
+}
+
+#[test]
+#[ignore = "needs a JDK 25"]
+fn what_a_jvm_runs_is_reachable_and_the_rest_of_a_small_program_is_not() {
+    let sandbox = Sandbox::new();
+    java::compile("Flows.java", &sandbox.path("classes"));
+    let ran = executed("Flows", &["-cp", "classes", "Flows"], &sandbox);
+    assert!(ran.len() > 35 && ran.contains("Flows$Key.hashCode()I"), "{ran:?}");
+    for outside in ["any", "handed"] {
+        let flow = sandbox.run(&format!("flow classes --format json --outside {outside}")).json();
+        let dead = strings(&flow["unreachable"]);
+        assert!(dead.iter().all(|method| !ran.contains(*method)), "{dead:?}");
+        assert_eq!(dead.iter().filter(|method| method.contains(".never")).count(), 5, "{dead:?}");
+        assert_eq!(targets(&flow, "Flows.direct", "id"), [["Flows$Made.id()I"]]);
+        assert_eq!(targets(&flow, "Flows.direct", "get"), [["Flows$Made.<init>()V"]]);
+        assert_eq!(targets(&flow, "Flows$Part.twice", "id"), [["Flows$Kept.id()I"]]);
+    }
+    insta::assert_snapshot!(
+        sandbox
+            .run("flow classes --why Flows$Lazy.start")
+            .out
+            .replace(|c: char| c.is_ascii_digit(), "")
+    );
+}
+
+#[test]
+#[ignore = "needs a JDK 25, and Eclipse's compiler in ECJ or from Debian's package ecj"]
+fn no_method_that_a_compiler_runs_is_called_unreachable() {
+    const MAIN: &str = "org.eclipse.jdt.internal.compiler.batch.Main";
+    let (sandbox, ecj, sources) = (Sandbox::new(), java::ecj(), format!("{ROOT}/tests/java"));
+    let ran = executed(
+        "org.eclipse.",
+        &["-cp", &ecj, MAIN, "-17", "-proc:none", "-proceedOnError", "-d", "out", &sources],
+        &sandbox,
+    );
+    assert!(ran.len() > 3000, "{}", ran.len());
+    // This model of the code outside leaves out more than the other.
+    let flow = sandbox
+        .run(&format!(
+            "flow {ecj} --allow-missing --entry {MAIN}.main --outside handed --format json"
+        ))
+        .json();
+    let dead = strings(&flow["unreachable"]);
+    println!("{} methods ran, and {} are unreachable", ran.len(), dead.len());
+    assert!(dead.len() > 1000);
+    assert_eq!(Vec::from_iter(dead.into_iter().filter(|method| ran.contains(*method))), [""; 0]);
+}
