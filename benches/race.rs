@@ -3,56 +3,17 @@
 //! `cargo bench --bench race -- JAR...`. `JAVA_HOME` names the JDK, and `ASM` the class path of ASM
 //! with its `tree`, `analysis` and `util` parts.
 
-use std::error::Error;
+mod measure;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
+use std::time::Instant;
 
+use measure::{Cost, Result, median, run};
 use rayon::prelude::*;
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Where Debian's `libasm-java` puts it.
 const DEFAULT_ASM: &str = "/usr/share/java/asm-all.jar";
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Cost {
-    time: Duration,
-    /// The most memory seen beside mapped files, in KiB. Only Linux tells it.
-    memory: Option<u64>,
-}
-
-fn anonymous_memory(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:"))?;
-    line.split_whitespace().next()?.parse().ok()
-}
-
-fn run(command: &mut Command) -> Result<Cost> {
-    let start = Instant::now();
-    let mut child = command.stdout(Stdio::null()).spawn()?;
-    let process = child.id();
-    let watcher = std::thread::spawn(move || {
-        let sample = || {
-            std::thread::sleep(Duration::from_millis(20));
-            anonymous_memory(process)
-        };
-        std::iter::from_fn(sample).max()
-    });
-    let (status, time) = (child.wait()?, start.elapsed());
-    // bcmc's status 3 says only that a class is undecided, and 1 that one is refused.
-    let is_bcmc = command.get_program() == env!("CARGO_BIN_EXE_bcmc");
-    if !(status.success() || is_bcmc && matches!(status.code(), Some(1 | 3))) {
-        return Err(format!("{} ended with {status}", command.get_program().display()).into());
-    }
-    Ok(Cost { time, memory: watcher.join().ok().flatten() })
-}
-
-fn median(runs: usize, mut measure: impl FnMut() -> Result<Cost>) -> Result<Cost> {
-    let mut costs = (0..runs).map(|_| measure()).collect::<Result<Vec<_>>>()?;
-    costs.sort();
-    Ok(costs[runs / 2])
-}
 
 /// Calls `visit` with the path and the bytes of each deflated class, until it returns false.
 fn inflate(jar: &Path, mut visit: impl FnMut(&[u8], &[u8]) -> bool) -> Result<()> {

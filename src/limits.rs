@@ -79,8 +79,8 @@ pub(crate) const ASSERTION_PARTS: usize = 200;
 pub(crate) const SMT_BYTES: usize = 16 * MIB;
 
 /// For one condition: z3's own units of work, which do not depend on the machine, and a backstop.
-pub(crate) const Z3_WORK: u64 = 5_000_000;
-pub(crate) const Z3_MILLISECONDS: u64 = 10_000;
+pub(crate) const Z3_WORK: u64 = 1_000_000;
+pub(crate) const Z3_MILLISECONDS: u64 = 5_000;
 
 /// With more open conditions than this, z3 gets only those of annotated methods unless it is named.
 pub(crate) const AUTOMATIC_CONDITIONS: usize = 500;

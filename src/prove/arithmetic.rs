@@ -16,7 +16,8 @@ fn range_of(sort: Option<Sort>) -> Interval {
 fn result_range(opcode: Op) -> Interval {
     match opcode.info().effect {
         Effect::Typed(_, result) => range_of(result),
-        _ => Interval::INT,
+        Effect::Increment => Interval::INT,
+        _ => Interval::ALL,
     }
 }
 

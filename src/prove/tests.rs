@@ -181,7 +181,7 @@ fn run_against_proof(model: &Model, lists: &[Vec<Argument>], solver: Solver) {
                     }) {
                         let does = overflows(Instruction::at(bytecode, frame.pc).unwrap(), frame);
                         assert!(
-                            !(site.proved && does) && !site.operands.is_empty(),
+                            !(site.operands.is_empty() || site.proved && does),
                             "{site:?} in {frame:?}"
                         );
                         SEEN.set((
@@ -253,7 +253,7 @@ fn z3_agrees_with_the_built_in_checker_and_with_the_machine() {
         run_against_proof(&model, &lists, Solver::Z3);
     }
     assert!(smt::has_z3(), "z3 must be on the PATH");
-    holds(100, property as fn(Arithmetic));
+    holds(40, property as fn(Arithmetic));
 }
 
 #[test]

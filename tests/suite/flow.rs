@@ -86,7 +86,10 @@ fn code_outside_may_return_any_class_that_fits() {
 fn reflection_is_counted_and_the_work_is_bounded() {
     let code = "ldc \"x\" | invokestatic java/lang/Class.forName(Ljava/lang/String;)Ljava/lang/Class; | return";
     assert_eq!(flow("run()V", code, "")["summary"]["reflective_calls"], 1);
-    let run = bcmc("flow models/shapes.yaml --budget 25");
+    let (sandbox, wide) =
+        (Sandbox::new(), method("run()V", "iconst_0 | istore 60000 | goto end | end: | return"));
+    sandbox.write("a.yaml", model(&[format!("{{name: t/A, methods: [{wide}]}}")]));
+    let run = sandbox.run("flow a.yaml --entry run --budget 200000");
     assert!(run.status == 3 && run.err.contains("the analysis takes more work"), "{run:?}");
 }
 
@@ -107,7 +110,7 @@ fn executed(package: &str, arguments: &[&str], sandbox: &Sandbox) -> BTreeSet<St
         let (class, method) = line.split_whitespace().last()?.rsplit_once('.')?;
         Some(format!("{}.{method}", class.replace('.', "/")))
     };
-    log.lines().filter_map(title).collect()
+    log.lines().filter_map(title).filter(|title| !title.contains("$$Lambda")).collect()
 }
 
 #[test]

@@ -46,10 +46,9 @@ impl Translator<'_, '_> {
 
     /// An instruction whose types are in the table of opcodes.
     fn compute(&mut self, opcode: Op, mut operands: Vec<Term>) -> Term {
-        if matches!(opcode, Op::IDIV | Op::LDIV | Op::IREM | Op::LREM) {
+        let divides = matches!(opcode, Op::IDIV | Op::LDIV | Op::IREM | Op::LREM);
+        if divides {
             operands[1] = self.name(operands[1].clone());
-            self.commands
-                .push(Command::Assume(!Formula::Equal(operands[1].clone(), Term::Number(0))));
         }
         if (Op::IALOAD.0..=Op::SALOAD.0).contains(&opcode.0)
             || (Op::IASTORE.0..=Op::SASTORE.0).contains(&opcode.0)
@@ -58,15 +57,15 @@ impl Translator<'_, '_> {
                 operands[1].within(Interval::new(0, Interval::LENGTH.high - 1)),
             ));
         }
-        let Some(operation) = arithmetic::operation(opcode, &operands) else {
-            return if opcode == Op::AALOAD {
-                Term::UNKNOWN
-            } else {
-                arithmetic::result(opcode, &operands)
-            };
-        };
-        let result = operation.exact.clone().wrapped(operation.range);
-        self.commands.push(Command::Operate(self.at, operation));
+        let operation = arithmetic::operation(opcode, &operands);
+        let result = operation.as_ref().map_or_else(
+            || arithmetic::result(opcode, &operands),
+            |operation| operation.exact.clone().wrapped(operation.range),
+        );
+        self.commands.extend(operation.map(|operation| Command::Operate(self.at, operation)));
+        self.commands.extend(
+            divides.then(|| Command::Assume(!Formula::Equal(operands[1].clone(), Term::Number(0)))),
+        );
         result
     }
 
