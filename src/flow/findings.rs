@@ -3,6 +3,7 @@
 //! A last pass applies each constraint once more, breadth first from the entries, and takes notes.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
 use serde::Serialize;
@@ -123,7 +124,7 @@ pub(crate) struct Call {
     pub(crate) offset: Offset,
     pub(crate) instruction: String,
     pub(crate) is_virtual: bool,
-    pub(crate) targets: BTreeSet<String>,
+    pub(crate) targets: BTreeSet<Rc<str>>,
     /// Whether it may run code that is not in the inputs.
     pub(crate) outside: bool,
 }
@@ -297,7 +298,8 @@ impl Solution<'_, '_> {
     }
 
     fn list_calls(&mut self, flow: &mut Flow) {
-        let program = &mut *self.program;
+        let (program, mut titles, mut by_hierarchy) =
+            (&mut *self.program, AHashMap::new(), AHashMap::new());
         // By the hierarchy alone, a receiver may be of any class that fits.
         let mut any = program.concrete_classes();
         for lambda in program.lambdas.ids() {
@@ -311,15 +313,16 @@ impl Solution<'_, '_> {
             if is_virtual && program.is_input(owner) {
                 flow.summary.virtual_calls += 1;
                 flow.summary.single_target += usize::from(is_single(targets.iter().copied()));
-                flow.summary.single_target_by_hierarchy += usize::from({
-                    let selector = program.selector(owner, name);
-                    is_single(
-                        program
-                            .dispatch(&any, selector, usize::MAX)
-                            .into_iter()
-                            .map(|(target, _)| target),
-                    )
-                });
+                flow.summary.single_target_by_hierarchy +=
+                    usize::from(*by_hierarchy.entry(site.named).or_insert_with(|| {
+                        let selector = program.selector(owner, name);
+                        is_single(
+                            program
+                                .dispatch(&any, selector, usize::MAX)
+                                .into_iter()
+                                .map(|(target, _)| target),
+                        )
+                    }));
             }
             let linker = &program.linker;
             let is_reflective = |target: &Target| {
@@ -348,7 +351,12 @@ impl Solution<'_, '_> {
                     name.within(linker[owner].name)
                 ),
                 is_virtual,
-                targets: targets.iter().filter_map(title).collect(),
+                targets: targets
+                    .iter()
+                    .filter_map(|target| {
+                        titles.entry(*target).or_insert_with(|| title(target).map(Rc::from)).clone()
+                    })
+                    .collect(),
                 outside: targets.iter().any(|target| matches!(target, Target::Outside(..))),
             });
         }

@@ -163,7 +163,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn raise(&mut self, unknown: Unknown, value: Value) {
-        if !is_bottom(&value) {
+        if self.notes.is_none() && !is_bottom(&value) {
             self.store.raise(unknown, |cell| cell.join(&Sum::Right(value)));
         }
     }
@@ -176,7 +176,7 @@ impl<'a> Program<'a> {
 
     /// Raises a frame, and requires the constraint that reads it.
     pub(super) fn pass_frame(&mut self, unknown: Unknown, frame: &Frame, reader: Constraint) {
-        if self.raise_frame(unknown, frame) || self.notes.is_some() {
+        if self.notes.is_some() || self.raise_frame(unknown, frame) {
             self.require(reader);
         }
     }

@@ -143,6 +143,8 @@ pub(crate) fn solve(system: &mut impl System) -> Result<(), OutOfBudget> {
     while let Some(constraint) = system.store().next() {
         system.apply(constraint)?;
     }
+    // Later reads are no constraint's.
+    system.store().current = u32::MAX;
     Ok(())
 }
 

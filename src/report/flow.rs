@@ -25,8 +25,8 @@ pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
     let by_method = flow.calls.chunk_by(|a, b| a.method == b.method).flat_map(|calls| {
         let lines = calls.iter().flat_map(|call| {
             let is_plain = !call.is_virtual
-                && call.targets.iter().any(|target| call.instruction.ends_with(target));
-            let targets = call.targets.iter().filter(move |_| !is_plain).map(String::as_str);
+                && call.targets.iter().any(|target| call.instruction.ends_with(&**target));
+            let targets = call.targets.iter().filter(move |_| !is_plain).map(|target| &**target);
             let rest = match call.targets.is_empty() {
                 true if call.outside => Some("code outside"),
                 true => Some("nothing: it always throws"),

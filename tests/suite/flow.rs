@@ -98,6 +98,8 @@ fn executed(package: &str, arguments: &[&str], sandbox: &Sandbox) -> BTreeSet<St
     let mut java = java::tool("java");
     java.current_dir(sandbox.path("")).args([
         "-Xcomp",
+        "-XX:Tier0InvokeNotifyFreqLog=0",
+        "-XX:Tier3InvocationThreshold=0",
         "-XX:TieredStopAtLevel=1",
         "-XX:-Inline",
         "-Xlog:nmethod+install:file=run.log::filecount=0",
