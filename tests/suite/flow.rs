@@ -93,11 +93,11 @@ fn reflection_is_counted_and_the_work_is_bounded() {
     assert!(run.status == 3 && run.err.contains("the analysis takes more work"), "{run:?}");
 }
 
-/// The methods of a package that a JVM runs. It is told to compile each before its first call.
+/// The methods of a package that a JVM runs. It is told to compile each at its first call.
 fn executed(package: &str, arguments: &[&str], sandbox: &Sandbox) -> BTreeSet<String> {
     let mut java = java::tool("java");
     java.current_dir(sandbox.path("")).args([
-        "-Xcomp",
+        "-Xbatch",
         "-XX:Tier0InvokeNotifyFreqLog=0",
         "-XX:Tier3InvocationThreshold=0",
         "-XX:TieredStopAtLevel=1",
