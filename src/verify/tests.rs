@@ -294,7 +294,10 @@ fn the_checker_refuses_damaged_witnesses() {
         let mut damaged = |damage: &dyn Fn(&mut Witness)| {
             let mut witness = good.clone();
             damage(&mut witness);
-            witness::check(&mut rules, &witness)
+            rules.unknown.clear();
+            witness::check(&mut rules, &witness)?;
+            // A check that needs a missing class is left for the caller to settle.
+            rules.unknown.first().map_or(Ok(()), |&(_, offset)| Err(Refusal::Unknown(offset)))
         };
         let join = Offset(7);
         assert_eq!(damaged(&|_| {}), Ok(()));
