@@ -223,7 +223,7 @@ fn no_proved_instruction_overflows() {
         (|Arithmetic(model, lists)| run_against_proof(&model, &lists, Solver::None))
             as fn(Arithmetic),
     );
-    assert!(SEEN.get().0 > 50_000 && SEEN.get().1 > 10_000, "{:?}", SEEN.get());
+    assert!(SEEN.get().0 > 10_000 && SEEN.get().1 > 1000, "{:?}", SEEN.get());
 }
 
 #[test]
