@@ -182,20 +182,25 @@ impl Program<'_> {
         if let Entry::Method(method) = entry {
             return self.call_back(Caller::Launcher, method, None);
         }
-        self.given(Side::Foreign, b"Ljava/lang/Object;");
+        let object = self.class(OBJECT);
+        self.require(Constraint::Create(Caller::Of(Side::Foreign), object));
         let public =
             self.inputs.iter().filter(|&&class| self.linker[class].flags.has(Flags::PUBLIC));
         let inherited = public
             .flat_map(|&class| &self.linker[class].supertypes)
             .filter(|&&class| self.is_input(class));
         for class in std::collections::BTreeSet::from_iter(inherited.copied()) {
-            self.initialise(class);
-            self.expose_fields(class);
-            for id in self.linker.methods(class) {
-                let method = self.linker.method(id);
-                if is_visible(method.flags) && method.name != INIT {
-                    self.call_back(Caller::Of(Side::Foreign), id, None);
-                }
+            self.require(Constraint::Publish(class));
+        }
+    }
+
+    pub(super) fn publish(&mut self, class: ClassId) {
+        self.initialise(class);
+        self.expose_fields(class);
+        for id in self.linker.methods(class) {
+            let method = self.linker.method(id);
+            if is_visible(method.flags) && method.name != INIT {
+                self.call_back(Caller::Of(Side::Foreign), id, None);
             }
         }
     }

@@ -232,6 +232,7 @@ impl System for Program<'_> {
             Constraint::Expose(side, field) => self.expose(side, field),
             Constraint::Expect(method) => self.expect(method),
             Constraint::Create(caller, class) => self.create(caller, class),
+            Constraint::Publish(class) => self.publish(class),
             Constraint::Make(caller, class) => self.make(caller, class),
             Constraint::CallBack(caller, method) => self.be_called_back(caller, method),
         }

@@ -102,6 +102,8 @@ pub(crate) enum Constraint {
     /// Objects of the classes that fit a type are made outside.
     Create(Caller, ClassId),
     Make(Caller, ClassId),
+    /// Clients use the public and protected members of a class.
+    Publish(ClassId),
     CallBack(Caller, MethodId),
 }
 
