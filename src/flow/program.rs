@@ -202,7 +202,7 @@ impl<'a> Program<'a> {
             Constraint::Run(point) => (self.layout(point.method).number, point.offset.0),
             _ => (self.layouts.len(), 0),
         };
-        self.store.require(constraint, (method as u64) << u16::BITS | u64::from(offset));
+        self.store.require(constraint, (method as u32, offset.into()));
     }
 }
 

@@ -31,14 +31,22 @@ struct Cell<V> {
 
 struct Task<C> {
     constraint: C,
-    rank: u64,
+    rank: Rank,
     is_listed: bool,
     /// The cells that it has read, in order.
     reads: Vec<u32>,
 }
 
-/// A sweep, and a rank within it.
-type Turn = (u32, u64);
+/// A group of constraints, and a position in it.
+type Rank = (u32, u32);
+
+/// A sweep, and a place within it.
+type Turn = (u32, Rank);
+
+/// Every other sweep takes the groups backwards, since results flow against the calls.
+fn turn(sweep: u32, (group, position): Rank) -> Turn {
+    (sweep, (if sweep.is_multiple_of(2) { group } else { !group }, position))
+}
 
 pub(crate) struct Store<U, C, V> {
     numbers: AHashMap<U, u32>,
@@ -97,15 +105,15 @@ impl<U: Copy + Eq + Hash, C: Copy + Eq + Hash, V: Lattice> Store<U, C, V> {
             if is_first {
                 self.urgent.push(reader);
             } else if !was_listed {
-                let sweep = self.turn.0 + u32::from(rank <= self.turn.1);
-                self.waiting.push(Reverse(((sweep, rank), reader)));
+                let sweep = self.turn.0 + u32::from(turn(self.turn.0, rank) <= self.turn);
+                self.waiting.push(Reverse((turn(sweep, rank), reader)));
             }
         }
         is_first
     }
 
-    /// The ranks decide only the speed: values should mostly flow from lower to higher ones.
-    pub(crate) fn require(&mut self, constraint: C, rank: u64) {
+    /// The ranks decide only the speed: in a group, values should mostly flow to higher positions.
+    pub(crate) fn require(&mut self, constraint: C, rank: Rank) {
         if self.required.insert(constraint) {
             self.urgent.push(self.constraints.len() as u32);
             self.constraints.push(Task { constraint, rank, is_listed: true, reads: Vec::new() });
