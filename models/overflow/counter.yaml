@@ -55,10 +55,19 @@ classes:
             getfield demo/Counter.c:I
             ireturn
           refuse:
-            new java/lang/ArithmeticException
+            new demo/No
             dup
-            invokespecial java/lang/ArithmeticException.<init>()V
+            invokespecial demo/No.<init>()V
             athrow
+  - name: demo/No
+    super: java/lang/Exception
+    methods:
+      - name: <init>
+        descriptor: ()V
+        code: |
+          aload_0
+          invokespecial java/lang/Exception.<init>()V
+          return
   - name: demo/Start
     methods:
       - name: run
@@ -82,4 +91,4 @@ classes:
             iconst_0
             ireturn
         handlers:
-          - {from: try, to: end, target: refused, catch: java/lang/ArithmeticException}
+          - {from: try, to: end, target: refused, catch: demo/No}

@@ -79,7 +79,7 @@ fn certify(
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let &Arguments { ref input, ref output, allow_missing, overflow, ref means, format, trace } =
         arguments;
-    common::keep_input(input, output)?;
+    means.keep_inputs(input, output)?;
     let mut world = environment.open(std::slice::from_ref(input), false)?;
     let options = Options { allow_missing, ..environment.options() };
     let not_written = || tell("error", &printable(&format!("{} is not written", output.display())));

@@ -50,6 +50,28 @@ pub(super) struct Means {
 }
 
 impl Means {
+    fn annotations_of(&self, input: &Path) -> Option<PathBuf> {
+        let beside = || {
+            let named = if input.file_name().is_some() {
+                input.into()
+            } else {
+                input.canonicalize().ok()?
+            };
+            let stem = if named.is_dir() { named.file_name()? } else { named.file_stem()? };
+            Some(named.with_file_name(
+                [stem, ".annotations.yaml".as_ref()].join(std::ffi::OsStr::new("")),
+            ))
+            .filter(|path| path.is_file())
+        };
+        self.annotations.clone().or_else(beside)
+    }
+
+    pub(super) fn keep_inputs(&self, input: &Path, output: &Path) -> Result<(), Failure> {
+        common::keep_input(input, output)?;
+        self.annotations_of(input)
+            .map_or(Ok(()), |annotations| common::keep_input(&annotations, output))
+    }
+
     /// Runs `job` on a prover for `input`, which is all that `world` has and is safe.
     fn with_prover<T>(
         &self,
@@ -61,10 +83,7 @@ impl Means {
         if self.solver == Solver::Z3 && !self.solver.is_there() {
             return Err(Failure::of("--solver z3 needs z3 on the PATH"));
         }
-        let path = self
-            .annotations
-            .clone()
-            .or(Some(input.with_extension("annotations.yaml")).filter(|beside| beside.exists()));
+        let path = self.annotations_of(input);
         let read = |path| {
             common::read(path, limits::MODEL_BYTES, "a file of annotations", |bytes| {
                 Annotations::read(bytes).map_err(|error| error.to_string())
@@ -151,12 +170,7 @@ pub(super) fn check_claims(
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let Arguments { input, means, emit_smt, format, .. } = arguments;
-    emit_smt.iter().try_for_each(|output| {
-        [Some(input), means.annotations.as_ref()]
-            .into_iter()
-            .flatten()
-            .try_for_each(|input| common::keep_input(input, output))
-    })?;
+    emit_smt.iter().try_for_each(|output| means.keep_inputs(input, output))?;
     let mut world = environment.open(std::slice::from_ref(input), false)?;
     if let Some(status) = super::verify::first(&mut world, arguments.allow_missing, environment)? {
         return Ok(status);

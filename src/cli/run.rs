@@ -155,7 +155,9 @@ fn conclude<S: Slot>(
         Ok(None) => Status::Holds,
         Ok(Some(text)) => text
             .split('\n')
-            .try_for_each(|line| writeln!(out, "{}", printable(line)))
+            .try_for_each(|line| {
+                writeln!(out, "{}", Vec::from_iter(line.split('\t').map(printable)).join("\t"))
+            })
             .map(|()| Status::Holds)?,
         Err(Abrupt::Throw(exception)) => {
             report::write_uncaught(out, machine, exception)?;

@@ -59,11 +59,11 @@ impl<'a> Program<'a> {
                 } else {
                     self.kinds.without_null(&arguments.first()?.1)
                 };
-                Vec::from_iter(
-                    self.target(selected, name)
-                        .filter(|_| is_static || !receivers.is_empty())
-                        .map(|target| (target, receivers)),
-                )
+                let targets = self
+                    .targets_in(owner, selected, name)
+                    .into_iter()
+                    .filter(|_| is_static || !receivers.is_empty());
+                targets.map(|target| (target, receivers.clone())).collect()
             }
             _ => {
                 let (selector, most) = (

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::kinds::Kind;
 use super::program::Program;
 use super::values::{Callee, Side};
-use crate::classfile::Flags;
+use crate::classfile::{Flags, OBJECT};
 use crate::lattice::{Lattice, Set};
 use crate::linker::{ClassId, Member, MemberName, MethodId, Selected};
 
@@ -33,7 +33,7 @@ pub(super) struct Selectors<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn target(&self, selected: Selected, name: MemberName<'a>) -> Option<Target<'a>> {
+    fn target(&self, selected: Selected, name: MemberName<'a>) -> Option<Target<'a>> {
         match selected {
             Selected::Own(method) if !self.is_input(method.class) => {
                 Some(Target::Outside(Side::Foreign, method.class, name))
@@ -52,6 +52,15 @@ impl<'a> Program<'a> {
         resolved: Member<MethodId>,
     ) -> Vec<Target<'a>> {
         let selected = self.linker.select(class, name, resolved);
+        self.targets_in(class, selected, name)
+    }
+
+    pub(super) fn targets_in(
+        &self,
+        class: ClassId,
+        selected: Selected,
+        name: MemberName<'a>,
+    ) -> Vec<Target<'a>> {
         let mut targets = Vec::from_iter(self.target(selected, name));
         // A superclass whose methods are not all known would come before an interface's.
         if !matches!(selected, Selected::Own(method) if !self.linker[method.class].is_interface())
@@ -60,7 +69,10 @@ impl<'a> Program<'a> {
                 .unknown_supertype(class)
                 .filter(|&above| !self.linker[above].is_interface())
         {
-            targets.extend(self.target(Selected::Platform(above), name));
+            targets.extend(
+                self.target(Selected::Platform(above), name)
+                    .filter(|target| !targets.contains(target)),
+            );
         }
         targets
     }
@@ -82,6 +94,15 @@ impl<'a> Program<'a> {
             (Kind::Below(side, _), _) => vec![Target::Outside(side, owner, name)],
             (Kind::Lambda(lambda), _) if self.lambdas[lambda].implements(name) => {
                 vec![Target::Inside(Callee::Lambda(lambda))]
+            }
+            (Kind::Lambda(_), _)
+                if let object = self.class(OBJECT)
+                    && self
+                        .linker
+                        .platform_member(object, name)
+                        .is_some_and(|(_, flags)| flags.has(Flags::PUBLIC)) =>
+            {
+                self.select_in(object, name, resolved)
             }
             (Kind::Lambda(lambda), _) => self.lambdas[lambda]
                 .interfaces

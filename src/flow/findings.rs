@@ -20,7 +20,12 @@ use crate::meter::OutOfBudget;
 use crate::text::decode;
 
 /// Calls of these, by the start of the class's name and of the method's, may do what is not modelled.
-const REFLECTIVE: [(&str, &str); 17] = [
+const REFLECTIVE: &[(&str, &str)] = &[
+    ("java/util/ResourceBundle", "getBundle"),
+    ("java/io/ObjectInput", "readObject"),
+    ("java/io/ObjectInputStream", "readUnshared"),
+    ("java/lang/invoke/MethodHandleProxies", ""),
+    ("java/lang/invoke/MethodHandles$Lookup", "ensureInitialized"),
     ("java/lang/Class", "forName"),
     ("java/lang/Class", "newInstance"),
     ("java/lang/ClassLoader", "loadClass"),
@@ -34,7 +39,6 @@ const REFLECTIVE: [(&str, &str); 17] = [
     ("java/lang/invoke/MethodHandles$Lookup", "unreflect"),
     ("java/lang/invoke/MethodHandles$Lookup", "define"),
     ("java/util/ServiceLoader", "load"),
-    ("java/io/ObjectInputStream", "readObject"),
     ("java/io/ObjectOutputStream", "writeObject"),
     ("sun/misc/Unsafe", ""),
     ("jdk/internal/misc/Unsafe", ""),
@@ -53,6 +57,8 @@ pub(super) struct Notes<'a> {
     /// What first required each constraint, and at which instruction.
     reasons: AHashMap<Constraint, Option<(Constraint, Offset)>>,
     calls: BTreeMap<(Callee, Offset), Site<'a>>,
+    /// Where each lambda is first made.
+    made: AHashMap<Callee, (Callee, Offset)>,
     /// Each with whether an object may pass, and whether one may fail.
     casts: BTreeMap<(Callee, Offset), (ClassId, bool, bool)>,
     #[cfg(test)]
@@ -91,6 +97,11 @@ impl<'a> Notes<'a> {
             .or_insert(Site { opcode, named, targets: AHashSet::new() })
             .targets
             .extend(targets);
+    }
+
+    pub(super) fn make(&mut self, offset: Offset, lambda: Callee) {
+        let place = self.place(offset);
+        self.made.entry(lambda).or_insert(place);
     }
 
     pub(super) fn cast(&mut self, offset: Offset, class: ClassId, may_pass: bool, may_fail: bool) {
@@ -222,12 +233,16 @@ fn is_single<'a>(targets: impl Iterator<Item = Target<'a>>) -> bool {
 
 impl Solution<'_, '_> {
     /// The method that first leads to `method`. `None` for one that an entry reaches by itself.
-    fn reason(&self, method: MethodId) -> Option<(MethodId, Offset, Option<String>)> {
+    fn reason(&self, method: MethodId) -> Option<(MethodId, Option<Offset>, Option<String>)> {
         let (linker, mut at, mut through) = (&self.program.linker, *self.first.get(&method)?, None);
         loop {
             let (before, offset) = self.notes.reasons[&at]?;
             let words = match before {
-                Constraint::Run(point) => return Some((point.method, offset, through)),
+                Constraint::Run(point) => return Some((point.method, Some(offset), through)),
+                Constraint::Enter(entry) => {
+                    let Entry::Method(entry) = self.program.entries[entry] else { return None };
+                    return (entry != method).then_some((entry, None, through));
+                }
                 Constraint::Forward(_) => None,
                 Constraint::Initialise(class) => {
                     Some(format!("the initialisation of {}", decode(linker[class].name)))
@@ -245,15 +260,16 @@ impl Solution<'_, '_> {
     /// A chain from an entry to `method`. It is empty if there is none.
     pub(crate) fn why(&self, method: MethodId) -> Vec<Step> {
         let last = self.first.contains_key(&method).then_some((method, None, None));
-        let before = |&(method, ..): &(MethodId, _, _)| {
-            self.reason(method).map(|(caller, offset, through)| (caller, Some(offset), through))
-        };
+        let before = |&(method, ..): &(MethodId, _, _)| self.reason(method);
         let step = |(method, offset, through)| Step {
             method: self.program.linker.title(method),
             offset,
             through,
         };
-        Vec::from_iter(std::iter::successors(last, before).map(step)).into_iter().rev().collect()
+        Vec::from_iter(std::iter::successors(last, before).take(self.first.len()).map(step))
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     pub(crate) fn report(&mut self) -> Flow {
@@ -305,12 +321,18 @@ impl Solution<'_, '_> {
         for lambda in program.lambdas.ids() {
             any.join(&program.kinds.only(Kind::Lambda(lambda)));
         }
-        for (&(callee, offset), site) in &self.notes.calls {
-            let Callee::Method(method) = callee else { continue };
+        for (&place, site) in &self.notes.calls {
+            // Code outside may be all that calls a lambda, so reflection in one is told where it is made.
+            let (Callee::Method(method), offset) =
+                self.notes.made.get(&place.0).copied().unwrap_or(place)
+            else {
+                continue;
+            };
             let (targets, (owner, name)) =
                 (self.notes.through_lambdas(site.targets.iter().copied()), site.named);
             let is_virtual = matches!(site.opcode, Op::INVOKEVIRTUAL | Op::INVOKEINTERFACE);
-            if is_virtual && program.is_input(owner) {
+            let is_forwarded = place.0 != Callee::Method(method);
+            if is_virtual && !is_forwarded && program.is_input(owner) {
                 flow.summary.virtual_calls += 1;
                 flow.summary.single_target += usize::from(is_single(targets.iter().copied()));
                 flow.summary.single_target_by_hierarchy +=
@@ -333,6 +355,9 @@ impl Solution<'_, '_> {
                 })
             };
             let is_native = |target: &Target| matches!(*target, Target::Inside(Callee::Method(id)) if linker.method(id).flags.has(Flags::NATIVE));
+            if is_forwarded && !site.targets.iter().any(is_reflective) {
+                continue;
+            }
             flow.reflective.extend(targets.iter().any(is_reflective).then_some(flow.calls.len()));
             flow.native.extend(targets.iter().any(is_native).then_some(flow.calls.len()));
             let title = |target: &Target| match *target {

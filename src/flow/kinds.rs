@@ -125,7 +125,11 @@ impl Program<'_> {
             Kind::Below(side, bound) => {
                 let can_be_outside = match (&self.linker[target].shape, side) {
                     (Shape::Platform(_) | Shape::Array(_), _) => true,
-                    (_, Side::Platform) => false,
+                    (_, Side::Platform) => {
+                        self.linker[target].is_interface()
+                            && (self.has_proxies
+                                || self.linker[target].flags.has(Flags::ANNOTATION))
+                    }
                     (_, Side::Foreign) => {
                         !self.is_input(target)
                             || self.is_known_outside()

@@ -140,6 +140,7 @@ impl<'a> Program<'a> {
             .clone()
             .into_iter()
             .for_each(|interface| self.initialise(interface));
+        self.notes.iter_mut().for_each(|notes| notes.make(self.offset, Callee::Lambda(lambda)));
         self.raise_frame(Unknown::Captured(lambda), &(Array(arguments), Stack::Of(Vec::new())));
         Some(objects(self.kinds.only(Kind::Lambda(lambda))))
     }

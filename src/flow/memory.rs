@@ -3,7 +3,7 @@
 use super::instructions::Walk;
 use super::kinds::Kind;
 use super::program::Program;
-use super::values::{Callee, Constraint, Side, Unknown, Value, number, objects, stored_as};
+use super::values::{Callee, Caller, Constraint, Side, Unknown, Value, number, objects, stored_as};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Flags, PoolIndex, descriptor};
@@ -46,6 +46,14 @@ impl Program<'_> {
 
     pub(super) fn instantiate(&mut self, class: ClassId) -> Set {
         self.initialise(class);
+        if !self.is_input(class) {
+            // Its constructors and its overrides call those of the inputs.
+            for above in self.linker[class].supertypes.clone() {
+                if self.is_input(above) {
+                    self.require(Constraint::Make(Caller::Of(Side::Foreign), above));
+                }
+            }
+        }
         let object = self.kinds.only(Kind::Exact(class));
         if let Selected::Own(finaliser) =
             self.linker.select(class, FINALIZE, Member::Platform(class))

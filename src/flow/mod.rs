@@ -15,6 +15,7 @@ mod kinds;
 mod lambdas;
 mod memory;
 mod outside;
+mod overridable;
 mod program;
 #[cfg(test)]
 mod tests;

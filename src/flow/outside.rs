@@ -5,6 +5,7 @@
 
 use super::dispatch::Target;
 use super::kinds::{Fit, Kind, KindId};
+use super::overridable::may_override;
 use super::program::{Entry, Program};
 use super::values::{Callee, Caller, Constraint, Side, Unknown, Value, number, objects};
 use crate::classfile::descriptor::{self, Parameters};
@@ -12,22 +13,7 @@ use crate::classfile::{Flags, INIT, OBJECT};
 use crate::lattice::{Flat, Lattice, Set};
 use crate::linker::{ClassId, FieldId, Member, MemberName, MethodId, Selected};
 
-/// Common supertypes, with the names of the methods that can be overridden. Of any other, every name
-/// is taken to be one.
-const OVERRIDABLE: [(&str, &[&str]); 12] = [
-    ("java/lang/Object", &["toString", "equals", "hashCode", "clone", "finalize"]),
-    ("java/lang/Enum", &[]),
-    ("java/lang/Record", &[]),
-    ("java/lang/Cloneable", &[]),
-    ("java/io/Serializable", &[]),
-    ("java/util/RandomAccess", &[]),
-    ("java/lang/constant/Constable", &["describeConstable"]),
-    ("java/lang/Comparable", &["compareTo"]),
-    ("java/lang/Runnable", &["run"]),
-    ("java/lang/AutoCloseable", &["close"]),
-    ("java/io/Closeable", &["close"]),
-    ("java/lang/Iterable", &["iterator", "forEach", "spliterator"]),
-];
+const THROWABLE: &[u8] = b"Ljava/lang/Throwable;";
 
 fn is_visible(flags: Flags) -> bool {
     flags.has(Flags::PUBLIC | Flags::PROTECTED)
@@ -73,7 +59,11 @@ impl Program<'_> {
         arguments: &[Value],
     ) -> Value {
         arguments.iter().for_each(|argument| self.hand(side, &argument.1));
-        let thrown = self.given(side, b"Ljava/lang/Throwable;");
+        let thrown = if side == Side::Foreign {
+            self.given(side, THROWABLE)
+        } else {
+            self.read(Unknown::Rethrown)
+        };
         self.thrown.join(&self.kinds.without_null(&thrown.1));
         self.given(side, Parameters::of(descriptor).result())
     }
@@ -230,8 +220,14 @@ impl Program<'_> {
 
     /// An abstract class stands for its subclasses outside, in what they inherit.
     pub(super) fn make(&mut self, caller: Caller, class: ClassId) {
-        let object = self.instantiate(class);
-        self.raise(Unknown::Held, objects(object.clone()));
+        let exact = self.instantiate(class);
+        let mut object = exact.clone();
+        if let Caller::Of(side) = caller
+            && !self.linker[class].flags.has(Flags::FINAL)
+        {
+            object.join(&self.kinds.only(Kind::Below(side, class)));
+        }
+        self.raise(Unknown::Held, objects(exact));
         for id in self.linker.methods(class) {
             let method = self.linker.method(id);
             if method.name == INIT && (caller == Caller::Launcher || is_visible(method.flags)) {
@@ -239,7 +235,7 @@ impl Program<'_> {
             }
         }
         if let Caller::Of(side) = caller {
-            self.hand(side, &object);
+            self.call_overriders(side, class, &object);
         }
     }
 
@@ -288,9 +284,41 @@ impl Program<'_> {
         }
     }
 
+    fn keep(&mut self, kind: Kind, object: &Set) {
+        self.raise(Unknown::Kept, objects(object.clone()));
+        let throwable = self.class(b"java/lang/Throwable");
+        let mut exceptions = self.passing(object, throwable);
+        if matches!(kind, Kind::Below(Side::Foreign, _)) {
+            exceptions.join(&self.fitting(throwable));
+        }
+        self.raise(Unknown::Rethrown, objects(exceptions));
+    }
+
+    fn may_contain_others(&self, kind: Kind) -> bool {
+        let (Kind::Exact(class) | Kind::Below(Side::Platform, class)) = kind else { return false };
+        let is_container = |class: ClassId| {
+            self.side_of(class) == Side::Platform
+                && ![OBJECT, b"java/lang/String", b"java/lang/Enum", b"java/lang/Record"]
+                    .contains(&self.linker[class].name)
+                && !self.linker[class].name.starts_with(b"[")
+        };
+        kind == Kind::Below(Side::Platform, class) && self.linker[class].name == OBJECT
+            || self.linker.chain(self.element(class)).any(is_container)
+    }
+
+    pub(super) fn unpack(&mut self) {
+        let kept = self.read(Unknown::Kept).1;
+        self.hand(Side::Foreign, &kept);
+    }
+
     pub(super) fn use_outside(&mut self, side: Side, KindId(member): KindId) {
-        let object = Set::single(member);
-        match self.kinds.get(member) {
+        let (object, kind) = (Set::single(member), self.kinds.get(member));
+        if side == Side::Platform {
+            self.keep(kind, &object);
+        } else if self.is_known_outside() && self.may_contain_others(kind) {
+            self.require(Constraint::Unpack);
+        }
+        match kind {
             Kind::Exact(array) if let Some(component) = self.component(array) => {
                 let (held, any) = (
                     self.read(Unknown::Elements(array)),
@@ -327,16 +355,8 @@ impl Program<'_> {
 
     /// Calls the methods of the inputs that one side can reach on an object of `class`.
     fn call_overriders(&mut self, side: Side, class: ClassId, object: &Set) {
-        let (own, outside): (Vec<_>, Vec<_>) =
+        let (own, outside): (Vec<ClassId>, Vec<ClassId>) =
             self.linker[class].supertypes.iter().partition(|&&above| self.is_input(above));
-        let known = |&above: &ClassId| {
-            OVERRIDABLE
-                .iter()
-                .find(|row| row.0.as_bytes() == self.linker[above].name)
-                .map(|row| row.1)
-        };
-        let names =
-            outside.iter().map(known).collect::<Option<Vec<_>>>().map(|names| names.concat());
         let is_in_foreign_package =
             outside.iter().any(|&above| self.side_of(above) == Side::Foreign);
         let sees_all = side == Side::Foreign && self.is_known_outside();
@@ -347,9 +367,9 @@ impl Program<'_> {
             for id in self.linker.methods(above) {
                 let method = self.linker.method(id);
                 let is_named = sees_all
-                    || names.as_ref().is_none_or(|names| {
-                        names.iter().any(|name| name.as_bytes() == method.name)
-                    });
+                    || outside
+                        .iter()
+                        .any(|&above| may_override(self.linker[above].name, method.name));
                 if is_named
                     && (is_visible(method.flags) || is_in_foreign_package)
                     && !method.flags.has(Flags::STATIC | Flags::PRIVATE)

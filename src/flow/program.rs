@@ -10,7 +10,7 @@ use super::instructions::Layout;
 use super::kinds::{Kind, Kinds};
 use super::lambdas::Lambdas;
 use super::values::{Cell, Constraint, Frame, Side, Unknown, Value, objects};
-use crate::classfile::{Flags, OBJECT, Offset};
+use crate::classfile::{Flags, OBJECT, Offset, PoolIndex, Tag};
 use crate::classpath::EntryId;
 use crate::lattice::{Lattice, Set, Store, Sum, System};
 use crate::limits;
@@ -38,6 +38,8 @@ pub(crate) enum Outside {
 pub(crate) struct Program<'a> {
     pub(crate) linker: Linker<'a>,
     pub(super) outside: Outside,
+    /// Whether the platform may make objects for any interface of the inputs.
+    pub(super) has_proxies: bool,
     /// In their order.
     pub(super) inputs: Vec<ClassId>,
     is_input: AHashSet<ClassId>,
@@ -71,11 +73,20 @@ impl<'a> Program<'a> {
             Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_entry(entry).ok()));
         inputs.retain(|&class| linker[class].file().is_some() && is_input.insert(class));
         kinds.only(Kind::Null);
+        let names_proxy = |&class: &ClassId| {
+            let pool = &linker.file(class).pool;
+            (1..pool.count()).map(|index| PoolIndex(index as u16)).any(|index| {
+                pool.tag(index) == Tag::Class
+                    && pool.class_name(index) == b"java/lang/reflect/Proxy"
+            })
+        };
+        let has_proxies = inputs.iter().any(names_proxy);
         let (entries, store, lambdas, layouts, selectors, handed, thrown) = Default::default();
         let meter = Meter::new(budget.saturating_mul(limits::FLOW_BUDGETS));
         Self {
             linker,
             outside,
+            has_proxies,
             inputs,
             is_input,
             entries,
@@ -232,6 +243,7 @@ impl System for Program<'_> {
             Constraint::Expose(side, field) => self.expose(side, field),
             Constraint::Expect(method) => self.expect(method),
             Constraint::Create(caller, class) => self.create(caller, class),
+            Constraint::Unpack => self.unpack(),
             Constraint::Publish(class) => self.publish(class),
             Constraint::Make(caller, class) => self.make(caller, class),
             Constraint::CallBack(caller, method) => self.be_called_back(caller, method),

@@ -79,7 +79,11 @@ pub(crate) enum Unknown {
     Receivers(Caller, MethodId),
     /// All that code outside may have.
     Held,
-    /// The part of that which fits a type.
+    /// What the platform has been handed, and may keep in its own objects.
+    Kept,
+    /// The exceptions among that.
+    Rethrown,
+    /// The part of `Held` which fits a type.
     Given(ClassId),
 }
 
@@ -95,7 +99,9 @@ pub(crate) enum Constraint {
     Give(ClassId),
     /// Code outside has objects of a kind.
     Hand(Side, KindId),
-    /// It reads and writes a field.
+    /// Foreign code takes what the platform keeps out of its objects.
+    Unpack,
+    /// Code outside reads and writes a field.
     Expose(Side, FieldId),
     /// It calls a method through a handle.
     Expect(MethodId),

@@ -3,14 +3,19 @@
 use ahash::AHashMap;
 
 use super::{ClassId, Linker, Shape};
-use crate::classfile::{CLINIT, ClassFile, Field, Flags, MemberKey, Method, Pool, PoolIndex};
+use crate::classfile::{
+    CLINIT, ClassFile, Field, Flags, MemberKey, Method, OBJECT, Pool, PoolIndex,
+};
 use crate::text::decode;
 
-/// The names of the methods of `Object` that a class can override.
-const OF_OBJECT: [(&[u8], &[u8]); 3] = [
-    (b"hashCode", b"()I"),
-    (b"equals", b"(Ljava/lang/Object;)Z"),
-    (b"toString", b"()Ljava/lang/String;"),
+/// Public methods of the platform that no outline has, and that come before an interface's default.
+const PUBLIC_METHODS: [(&[u8], &[u8], &[u8]); 6] = [
+    (OBJECT, b"hashCode", b"()I"),
+    (OBJECT, b"equals", b"(Ljava/lang/Object;)Z"),
+    (OBJECT, b"toString", b"()Ljava/lang/String;"),
+    (b"java/lang/Throwable", b"getMessage", b"()Ljava/lang/String;"),
+    (b"java/lang/Throwable", b"getLocalizedMessage", b"()Ljava/lang/String;"),
+    (b"java/lang/Throwable", b"getCause", b"()Ljava/lang/Throwable;"),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -124,8 +129,7 @@ impl<'a> Linker<'a> {
     ) -> Option<(ClassId, Flags)> {
         self.chain(class).find_map(|class| match &self[class].shape {
             Shape::Platform(_)
-                if self[class].superclass.is_none()
-                    && OF_OBJECT.contains(&(name.name, name.descriptor)) =>
+                if PUBLIC_METHODS.contains(&(self[class].name, name.name, name.descriptor)) =>
             {
                 Some((class, Flags::PUBLIC))
             }

@@ -217,6 +217,13 @@ impl<'m, 'a, S: Slot> Machine<'m, 'a, S> {
                         format!("{} is no class of {}", self.java_name(class), decode(declared));
                     return Err(self.exception("IllegalArgumentException", Some(&message)));
                 }
+                if self.linker[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE | Flags::ENUM) {
+                    return Err(super::Stop::Unsupported(format!(
+                        "a new object of {}; name a concrete class as new:CLASS",
+                        self.java_name(class)
+                    ))
+                    .into());
+                }
                 self.make(class, observer)?
             }
             Argument::Array(ref items) => {

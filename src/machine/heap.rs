@@ -13,6 +13,7 @@ use crate::linker::ClassId;
 use crate::text;
 
 pub(super) const STRING: &[u8] = b"java/lang/String";
+pub(super) const CLASS: &[u8] = b"java/lang/Class";
 pub(super) const THROWABLE: &[u8] = b"java/lang/Throwable";
 
 /// The first cells of each instance are for what a platform superclass keeps.
@@ -52,6 +53,7 @@ pub(crate) struct Object {
 pub(crate) struct Heap {
     pub(crate) objects: Vec<Object>,
     literals: AHashMap<Vec<u16>, Reference>,
+    mirrors: AHashMap<ClassId, Reference>,
     pub(super) bytes: usize,
 }
 
@@ -117,8 +119,36 @@ impl<S: Slot> Machine<'_, '_, S> {
         Ok(*self.state.heap.literals.entry(units).or_insert(string))
     }
 
-    pub(super) fn note_backtrace(&mut self, exception: Reference) {
-        self.thrown_at = Some((exception, self.backtrace().take(BACKTRACE_FRAMES).collect()));
+    pub(super) fn note_backtrace(&mut self, exception: Reference) -> Result {
+        let own = self
+            .state
+            .frames
+            .iter()
+            .rev()
+            .take_while(|frame| frame.this == Some(exception))
+            .count();
+        let frames = Vec::from_iter(self.backtrace().skip(own).take(BACKTRACE_FRAMES));
+        self.reserve(size_of_val(&frames[..]))?;
+        self.made_at.insert(exception, frames);
+        Ok(())
+    }
+
+    /// The one object of `Class` for a class. It can be compared and printed.
+    pub(super) fn mirror(&mut self, class: ClassId) -> Result<Reference> {
+        if let Some(&known) = self.state.heap.mirrors.get(&class) {
+            return Ok(known);
+        }
+        let (text, of_classes) = (
+            format!(
+                "{} {}",
+                if self.linker[class].is_interface() { "interface" } else { "class" },
+                self.java_name(class)
+            ),
+            self.linker.load(CLASS)?,
+        );
+        let mirror = self.string(&text)?;
+        self.state.heap[mirror].class = of_classes;
+        Ok(*self.state.heap.mirrors.entry(class).or_insert(mirror))
     }
 
     /// An exception of `java.lang` that the machine itself throws.
@@ -128,7 +158,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             let exception = self.instantiate(class)?;
             self.state.heap[exception].cells[MESSAGE] =
                 message.map(|text| self.string(text)).transpose()?.map_or(0, Reference::bits);
-            self.note_backtrace(exception);
+            self.note_backtrace(exception)?;
             Ok(Abrupt::Throw(exception))
         };
         make().unwrap_or_else(|abrupt| abrupt)

@@ -155,15 +155,22 @@ pub(crate) struct Machine<'m, 'a, S> {
     pub(crate) state: State<S>,
     limits: Limits,
     gate: Gate<'m>,
-    /// Where the latest exception was made, from the innermost frame.
-    pub(crate) thrown_at: Option<(Reference, Vec<(MethodId, Offset)>)>,
+    /// Where each exception was made, from the innermost frame.
+    pub(crate) made_at: AHashMap<Reference, Vec<(MethodId, Offset)>>,
     /// The `StackOverflowError` that the limit on depth has last caused.
     pub(crate) overflow: Option<Reference>,
 }
 
 impl<'m, 'a, S: Slot> Machine<'m, 'a, S> {
     pub(crate) fn new(linker: &'m mut Linker<'a>, limits: Limits, gate: Gate<'m>) -> Self {
-        Self { linker, state: State::default(), limits, gate, thrown_at: None, overflow: None }
+        Self {
+            linker,
+            state: State::default(),
+            limits,
+            gate,
+            made_at: AHashMap::new(),
+            overflow: None,
+        }
     }
 
     /// Calls a method from outside, and returns the bits of its result.

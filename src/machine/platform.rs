@@ -1,9 +1,9 @@
 //! The little of the platform that the machines provide. `docs/run.md` lists it.
 
-use super::heap::{CAUSE, MESSAGE, Reference, THROWABLE};
+use super::heap::{CAUSE, CLASS, MESSAGE, Reference, THROWABLE};
 use super::{Machine, Result, Slot, Stop};
 use crate::classfile::OBJECT;
-use crate::linker::{ClassId, MemberName, Shape};
+use crate::linker::{ClassId, Member, MemberName, Selected, Shape};
 use crate::text::decode;
 
 const ENUM: &[u8] = b"java/lang/Enum";
@@ -12,7 +12,20 @@ const ORDINAL: usize = 1;
 
 /// Its exceptions keep just a message and a cause.
 fn is_standard_exception(name: &[u8]) -> bool {
+    /// Parts of the names of those that word their own messages.
+    const WORDY: [&str; 8] = [
+        "NotPresent",
+        "Format",
+        "InvalidClass",
+        "WriteAborted",
+        "MissingResource",
+        "IllformedLocale",
+        "InvalidProperties",
+        "IOError",
+    ];
     matches!(crate::classpath::package_of(name), b"java/lang" | b"java/util" | b"java/io")
+        && (name == b"java/lang/NumberFormatException"
+            || !WORDY.iter().any(|part| decode(name).contains(part)))
 }
 
 impl<S: Slot> Machine<'_, '_, S> {
@@ -39,6 +52,8 @@ impl<S: Slot> Machine<'_, '_, S> {
             (false, Some((&this, arguments))) => {
                 let this = self.non_null(this)?;
                 let own = match class {
+                    // As on a JVM without `-ea`.
+                    CLASS if signature == "desiredAssertionStatus()Z" => Some(0),
                     ENUM => self.of_enum(this, &signature, arguments),
                     _ if is_throwable => self.of_throwable(this, class, &signature, arguments)?,
                     _ => None,
@@ -63,6 +78,7 @@ impl<S: Slot> Machine<'_, '_, S> {
     ) -> Result<Option<u64>> {
         Ok(Some(match signature {
             "<init>()V" | "finalize()V" => 0,
+            "getClass()Ljava/lang/Class;" => self.mirror(self.class_of(this))?.bits(),
             "hashCode()I" => this.bits(),
             "equals(Ljava/lang/Object;)Z" => (this.bits() == arguments[0]).into(),
             "clone()Ljava/lang/Object;" => {
@@ -105,6 +121,19 @@ impl<S: Slot> Machine<'_, '_, S> {
         arguments: &[u64],
     ) -> Result<Option<u64>> {
         let first = arguments.first().and_then(|&bits| Reference::of(bits));
+        let (own, fill) = (
+            self.class_of(this),
+            MemberName { name: b"fillInStackTrace", descriptor: b"()Ljava/lang/Throwable;" },
+        );
+        if signature.starts_with("<init>")
+            && let Selected::Own(method) = self.linker.select(own, fill, Member::Platform(own))
+        {
+            return Err(Stop::Unsupported(format!(
+                "a call from the platform to {}",
+                self.linker.title(method)
+            ))
+            .into());
+        }
         let (message, cause) = match signature {
             "getMessage()Ljava/lang/String;" => {
                 return Ok(Some(self.state.heap[this].cells[MESSAGE]));
@@ -137,7 +166,7 @@ impl<S: Slot> Machine<'_, '_, S> {
         };
         let cells = &mut self.state.heap[this].cells;
         (cells[MESSAGE], cells[CAUSE]) = (message, cause);
-        self.note_backtrace(this);
+        self.note_backtrace(this)?;
         Ok(Some(0))
     }
 }

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use super::heap::STRING;
 use super::numbers::Number;
 use super::{Abrupt, Argument, Gate, Limits, Machine, Stop, Tag, Tagged};
-use crate::classfile::Offset;
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode as Op;
+use crate::classfile::{self, OBJECT, Offset};
 use crate::limits;
 use crate::linker::{Linker, MethodId};
 
@@ -30,6 +30,9 @@ struct Inventor {
     state: u64,
     /// Small numbers, and those of the method's code.
     numbers: Vec<i64>,
+    /// The floats and doubles, and the classes, that the code names.
+    reals: Vec<f64>,
+    classes: Vec<String>,
     /// How far apart the operands of some comparisons have been.
     gaps: Vec<i64>,
 }
@@ -49,6 +52,12 @@ impl Inventor {
     fn fresh(&mut self, descriptor: &[u8], depth: usize) -> Argument {
         match (descriptor, self.below(4)) {
             (b"F" | b"D", 0) => Argument::Real([f64::NAN, 0.5, -0.5, f64::INFINITY][self.below(4)]),
+            (b"F" | b"D", 1)
+                if let position = self.below(self.reals.len() + 1)
+                    && position < self.reals.len() =>
+            {
+                Argument::Real(self.reals[position])
+            }
             (b"F" | b"D", _) => Argument::Real(self.number() as f64),
             (_, choice) if let Some(range) = descriptor::range(descriptor) => {
                 Argument::Integer(match choice {
@@ -66,7 +75,13 @@ impl Inventor {
                 Argument::Array((0..length).map(|_| self.fresh(component, depth + 1)).collect())
             }
             _ if descriptor::class_name(descriptor) == Some(STRING) => Argument::Text("a".into()),
-            _ => Argument::New(None),
+            (_, 1) if descriptor::class_name(descriptor) == Some(OBJECT) => {
+                Argument::Text("a".into())
+            }
+            _ => {
+                let position = self.below(2 * self.classes.len() + 1);
+                Argument::New(self.classes.get(position).cloned())
+            }
         }
     }
 
@@ -93,8 +108,9 @@ impl Inventor {
     }
 }
 
-/// The numbers that a method's code names.
-fn constants(linker: &Linker, id: MethodId) -> Vec<i64> {
+/// One that starts from the constants of a method's code.
+fn inventor(linker: &Linker, id: MethodId) -> Inventor {
+    let (mut reals, mut classes) = (Vec::new(), Vec::new());
     let (pool, mut numbers) = (&linker.file(id.class).pool, vec![0, 1, 2, 3, 5, -1]);
     for (_, instruction) in
         linker.method(id).code.iter().flat_map(|code| Instruction::all(code.bytecode))
@@ -104,11 +120,20 @@ fn constants(linker: &Linker, id: MethodId) -> Vec<i64> {
             Operand::Switch(switch) => {
                 numbers.extend(switch.cases().map(|(key, _)| i64::from(key)))
             }
-            Operand::Constant(index, _) => numbers.extend(pool.integer(index)),
+            Operand::Constant(index, _) => match pool.tag(index) {
+                classfile::Tag::Float => {
+                    reals.push(f32::from_be_bytes(pool.contents(index)).into())
+                }
+                classfile::Tag::Double => reals.push(f64::from_be_bytes(pool.contents(index))),
+                classfile::Tag::Class => {
+                    classes.push(crate::text::decode(pool.class_name(index)).into())
+                }
+                _ => numbers.extend(pool.integer(index)),
+            },
             _ => {}
         }
     }
-    numbers
+    Inventor { state: 1, numbers, reals, classes, gaps: Vec::new() }
 }
 
 /// The difference between the operands of a comparison of integers, and otherwise 0.
@@ -140,7 +165,7 @@ pub(crate) fn find_arguments(
     let method = linker.method(id);
     let (bytecode, parameters) =
         (method.code.as_ref()?.bytecode, Vec::from_iter(Parameters::of(method.descriptor)));
-    let mut inventor = Inventor { state: 1, numbers: constants(linker, id), gaps: Vec::new() };
+    let mut inventor = inventor(linker, id);
     let (mut kept, mut closest, mut steps) =
         (Vec::<(Vec<Argument>, Vec<i64>)>::new(), BTreeMap::new(), 0);
     for _ in 0..if parameters.is_empty() { 1 } else { MOST_TRIES } {

@@ -13,12 +13,20 @@ const MOST_ELEMENTS: usize = 10_000;
 const DEEPEST: usize = 16;
 
 /// As `Double.toString`: the shortest digits that read back, and at least two.
-fn java_float<F: LowerExp + Copy + Into<f64>>(number: F) -> String {
+fn java_float<F: LowerExp + std::str::FromStr + PartialEq + Copy + Into<f64>>(number: F) -> String {
     let (value, shortest) = (number.into(), format!("{number:e}"));
     if !value.is_finite() {
         return shortest.replace("inf", "Infinity");
     }
-    let scientific = if shortest.contains('.') { shortest } else { format!("{number:.1e}") };
+    // Of two that are equally near, Java takes the even one, as Rust does only at a fixed length.
+    let fraction =
+        shortest.split(['.', 'e']).nth(1).filter(|_| shortest.contains('.')).map_or(1, str::len);
+    let nearest = format!("{number:.fraction$e}");
+    let scientific = if nearest.parse().ok() == Some(number) || !shortest.contains('.') {
+        nearest
+    } else {
+        shortest
+    };
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
     let (sign, digits) =
         (if value.is_sign_negative() { "-" } else { "" }, mantissa.replace(['-', '.'], ""));
@@ -120,14 +128,14 @@ impl<S: Slot> Machine<'_, '_, S> {
     }
 
     pub(crate) fn java_value(&mut self, bits: u64, descriptor: &[u8]) -> Result<String> {
-        self.java_value_within(bits, descriptor, DEEPEST, &mut { MOST_ELEMENTS })
+        self.java_value_within(bits, descriptor, &[], &mut { MOST_ELEMENTS })
     }
 
     fn java_value_within(
         &mut self,
         bits: u64,
         descriptor: &[u8],
-        depth: usize,
+        around: &[Reference],
         room: &mut usize,
     ) -> Result<String> {
         if let Some(text) = java_primitive(bits, descriptor).or_else(|| self.text_of(bits)) {
@@ -136,16 +144,19 @@ impl<S: Slot> Machine<'_, '_, S> {
         let Some(object) = Reference::of(bits) else { return Ok("null".into()) };
         let (class, this) = (self.class_of(object), vec![S::new(Tag::Object, bits)]);
         if let Shape::Array(_) = self.linker[class].shape {
-            let mut elements = Vec::new();
+            if around.contains(&object) {
+                return Ok("[...]".into());
+            }
+            let (mut elements, around) = (Vec::new(), [around, &[object]].concat());
             for index in 0..self.state.heap[object].cells.len() {
-                if depth == 0 || *room == 0 {
+                if around.len() > DEEPEST || *room == 0 {
                     elements.push("...".into());
                     break;
                 }
                 *room -= 1;
                 let (element, component) =
                     (self.state.heap[object].cells[index], &self.linker[class].name[1..]);
-                elements.push(self.java_value_within(element, component, depth - 1, room)?);
+                elements.push(self.java_value_within(element, component, &around, room)?);
                 self.reserve(elements[index].len())?;
             }
             return Ok(format!("[{}]", elements.join(", ")));
@@ -162,7 +173,12 @@ impl<S: Slot> Machine<'_, '_, S> {
         } else if self.linker.is_below(class, b"java/lang/Enum") {
             self.state.heap[object].cells[super::platform::NAME]
         } else {
-            return Ok(format!("{}@{bits:x}", self.java_name(class)));
+            let name = MemberName { name: b"hashCode", descriptor: b"()I" };
+            let hash = match self.linker.select(class, name, Member::Platform(class)) {
+                Selected::Own(method) => self.call(method, this, &mut |_| Ok(()))?,
+                _ => bits,
+            };
+            return Ok(format!("{}@{hash:x}", self.java_name(class)));
         };
         Ok(self.text_of(text).unwrap_or("null".into()))
     }
@@ -191,6 +207,9 @@ mod tests {
             doubles.map(java_float).join(" "),
             "0.0 -0.0 100.0 1234567.5 1.0E7 0.001 9.9E-4 -1.5E300 4.9E-324 -Infinity NaN"
         );
-        assert_eq!([0.1f32, 1e-45, f32::MAX].map(java_float).join(" "), "0.1 1.4E-45 3.4028235E38");
+        assert_eq!(
+            [0.1f32, 1e-45, f32::MAX, 2_097_152.0 + 0.25].map(java_float).join(" "),
+            "0.1 1.4E-45 3.4028235E38 2097152.2"
+        );
     }
 }

@@ -168,6 +168,10 @@ impl<S: Slot> Machine<'_, '_, S> {
             classfile::Tag::Float => (Tag::Float, short()),
             classfile::Tag::Long => (Tag::Long, long()),
             classfile::Tag::Double => (Tag::Double, long()),
+            classfile::Tag::Class => {
+                let class = self.linker.load(pool.class_name(index))?;
+                (Tag::Object, self.mirror(class)?.bits())
+            }
             classfile::Tag::String => {
                 (Tag::Object, self.literal(pool.utf8(pool.referent(index)))?.bits())
             }

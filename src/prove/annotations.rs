@@ -20,6 +20,13 @@ pub(super) struct Invariant {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+pub(super) struct Signalled {
+    pub(super) class: String,
+    pub(super) holds: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Contract {
     pub(super) method: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -28,6 +35,8 @@ pub(crate) struct Contract {
     pub(super) ensures: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) assigns: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) signals: Vec<Signalled>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) invariants: Vec<Invariant>,
 }

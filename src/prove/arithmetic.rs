@@ -79,7 +79,7 @@ pub(super) fn result(opcode: Op, operands: &[Term]) -> Term {
         (Op::BALOAD, _) => Term::Any(Interval::of(b"B")),
         (Op::CALOAD, _) => Term::Any(Interval::of(b"C")),
         (Op::SALOAD, _) => Term::Any(Interval::of(b"S")),
-        (Op::ARRAYLENGTH, _) => Term::Any(Interval::LENGTH),
+        (Op::ARRAYLENGTH, _) => Term::Length(a.into()),
         _ => Term::Any(range),
     }
 }

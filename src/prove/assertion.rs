@@ -123,9 +123,10 @@ impl<'p> Parser<'p> {
                     self.close().map(|()| Parsed::Value((Term::Old(term.into()), class)))?
                 }
                 digits if digits.starts_with(|c: char| c.is_ascii_digit()) => {
-                    let number = digits
-                        .replace('_', "")
-                        .parse::<u64>()
+                    let plain = digits.replace('_', "");
+                    let number = plain
+                        .strip_prefix("0x")
+                        .map_or(plain.parse(), |hex| u64::from_str_radix(hex, 16))
                         .or(Err((start, format!("`{digits}` is no number of 64 bits"))))?;
                     Parsed::Value((Term::Number(number.into()), None))
                 }

@@ -43,6 +43,7 @@ impl Bounds {
             Term::Any(range) => return *range,
             Term::Wrapped(range, inner) => return self.of(inner).wrapped(*range),
             Term::Field(field, _) => return field.range,
+            Term::Length(_) => return Interval::LENGTH,
             Term::Old(_) | Term::Result => return Interval::ALL,
             Term::Binary(operator, pair) => (operator, self.of(&pair.0), self.of(&pair.1)),
         };

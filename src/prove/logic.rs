@@ -42,6 +42,8 @@ pub(super) enum Term {
     Binary(Operator, Rc<(Term, Term)>),
     Wrapped(Interval, Rc<Term>),
     Field(Field, Rc<Term>),
+    /// That of an array.
+    Length(Rc<Term>),
     /// These two are only in contracts, and are replaced where one is used.
     Old(Rc<Term>),
     Result,
@@ -73,9 +75,10 @@ impl Term {
         usize::from(is_such(self))
             + match self {
                 Self::Binary(_, pair) => pair.0.count(is_such) + pair.1.count(is_such),
-                Self::Wrapped(_, inner) | Self::Field(_, inner) | Self::Old(inner) => {
-                    inner.count(is_such)
-                }
+                Self::Wrapped(_, inner)
+                | Self::Field(_, inner)
+                | Self::Length(inner)
+                | Self::Old(inner) => inner.count(is_such),
                 _ => 0,
             }
     }
@@ -88,6 +91,7 @@ impl Term {
             }
             Self::Wrapped(range, inner) => inner.replaced(replace).wrapped(*range),
             Self::Field(field, object) => Self::Field(*field, object.replaced(replace).into()),
+            Self::Length(array) => Self::Length(array.replaced(replace).into()),
             Self::Old(inner) => Self::Old(inner.replaced(replace).into()),
             _ => self.clone(),
         })

@@ -57,6 +57,7 @@ struct Attempt {
     title: String,
     sites: BTreeMap<Offset, Site>,
     has_annotations: bool,
+    is_selected: bool,
     /// `None` where the budget has run out.
     conditions: Option<Vec<Condition>>,
     /// Kept only while some conditions are open.
@@ -70,6 +71,7 @@ impl Attempt {
         self.conditions.iter().flatten().filter(|condition| !condition.is_settled)
     }
 
+    /// `fields` counts their shadows too.
     fn script(&self, fields: usize) -> Option<String> {
         let label = |condition: &Condition| {
             (condition.place, format!("{}, offset {}", printable(&self.title), condition.offset))
@@ -176,7 +178,7 @@ impl<'a> Prover<'a> {
         );
         let sites =
             if is_selected { sites(file, code, &title, selection) } else { BTreeMap::new() };
-        (has_annotations || !sites.is_empty() || passes_narrow && is_selected).then_some(())?;
+        (has_annotations || !sites.is_empty() || passes_narrow).then_some(())?;
         let (specification, mut meter) = (own.unwrap_or_default(), Meter::new(self.budget));
         let mut check = || -> Result<_, OutOfBudget> {
             let procedure = translate::translate(
@@ -200,21 +202,23 @@ impl<'a> Prover<'a> {
         };
         let (mut conditions, procedure) = check().ok().unzip();
         conditions.iter_mut().for_each(|all| {
-            all.retain(|condition| {
-                is_selected || !matches!(condition.duty, Duty::Policy(_) | Duty::Argument)
-            })
+            all.retain(|condition| is_selected || !matches!(condition.duty, Duty::Policy(_)))
         });
-        let promised = specification
-            .ensures
-            .iter()
-            .map(|part| part.0)
-            .chain(specification.assigns.iter().map(|part| part.0));
-        let clauses = promised
+        let clauses = specification
+            .promises()
             .chain(specification.invariants.iter().map(|part| part.1))
             .chain(owed.into_iter().flatten())
             .collect();
-        let mut attempt =
-            Attempt { selection, title, sites, has_annotations, conditions, procedure, clauses };
+        let mut attempt = Attempt {
+            selection,
+            title,
+            sites,
+            has_annotations,
+            is_selected,
+            conditions,
+            procedure,
+            clauses,
+        };
         if attempt.open().next().is_none() {
             attempt.procedure = None;
         }
@@ -258,7 +262,7 @@ impl<'a> Prover<'a> {
         for attempts in attempts.chunks_mut(SCRIPTS_AT_ONCE) {
             let script = |attempt: &Attempt| {
                 (self.keeps_scripts || is_sent(attempt))
-                    .then(|| attempt.script(self.contracts.fields.len()))
+                    .then(|| attempt.script(2 * self.contracts.fields.len()))
                     .flatten()
             };
             let jobs = Vec::from_iter(
@@ -312,7 +316,8 @@ impl<'a> Prover<'a> {
                 }
                 // Whatever else the method has shown rests on these.
                 Duty::Bounds => broken.extend(attempt.clauses.iter().map(|&clause| (clause, None))),
-                Duty::Policy(_) | Duty::Argument => {}
+                Duty::Argument(key) => self.contracts.gets_any_int.extend([*key]),
+                Duty::Policy(_) => {}
             }
         }
         broken.extend(
@@ -348,12 +353,13 @@ impl<'a> Prover<'a> {
         loop {
             let (mut outcome, known) =
                 (Outcome { version: 1, ..Outcome::default() }, failures.len());
+            let widened = self.contracts.gets_any_int.len();
             let mut attempts = self.attempt_all(&mut outcome.claims);
             self.discharge(&mut attempts, &mut outcome);
             let (scripts, not_sent) = first
                 .get_or_insert((std::mem::take(&mut outcome.scripts), outcome.summary.not_sent));
             attempts.iter().for_each(|attempt| self.withdraw(attempt, &mut failures));
-            if failures.len() > known {
+            if failures.len() > known || self.contracts.gets_any_int.len() > widened {
                 continue;
             }
             (outcome.failures, outcome.scripts, outcome.summary.not_sent) =
@@ -383,7 +389,9 @@ fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
     for condition in attempt.open() {
         let message = match condition.duty {
             Duty::Bounds => "the bounds at the head of a loop are not proved",
-            Duty::Argument => {
+            // Its callee has been proved for any int.
+            Duty::Argument(_) if !attempt.is_selected => continue,
+            Duty::Argument(_) => {
                 "an argument is not proved to be a byte, a char or a short, as its parameter is"
             }
             Duty::Policy(_) | Duty::Clauses(_) => continue,

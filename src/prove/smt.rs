@@ -20,6 +20,7 @@ const PRELUDE: &str = "\
 (define-fun wrap ((a Int) (low Int) (high Int)) Int (ite (<= low a high) a (+ low (mod (- a low) (+ (- high low) 1)))))
 (define-fun quotient ((a Int) (b Int)) Int (ite (= b 0) 0 (ite (>= a 0) (div a b) (- (div (- a) b)))))
 (define-fun remainder ((a Int) (b Int)) Int (ite (= b 0) 0 (ite (>= a 0) (mod a b) (- (mod (- a) b)))))
+(declare-fun length (Int) Int)
 (define-fun compare ((a Int) (b Int)) Int (ite (< a b) (- 1) (ite (= a b) 0 1)))
 ";
 const FIELD: &str = "(Array Int Int)";
@@ -92,6 +93,10 @@ impl Script {
                 let value =
                     format!("(select {} {})", state.fields[field.number], self.term(object, state));
                 return self.bound(&value, field.range);
+            }
+            Term::Length(array) => {
+                let length = format!("(length {})", self.term(array, state));
+                return self.bound(&length, Interval::LENGTH);
             }
             Term::Old(_) | Term::Result => unreachable!("the translation has replaced these"),
             Term::Binary(operator, pair) => {

@@ -88,7 +88,10 @@ pub(crate) fn write_chain(out: &mut impl Write, method: &str, chain: &[Step]) ->
                 writeln!(out, "  at offset {offset}, through {}", printable(through))?
             }
             (Some(offset), None) => writeln!(out, "  at offset {offset} calls")?,
-            (None, _) => {}
+            (None, Some(through)) => {
+                writeln!(out, "  as an entry, through {}", printable(through))?
+            }
+            (None, None) => {}
         }
     }
     Ok(())

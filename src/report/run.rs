@@ -99,14 +99,13 @@ pub(crate) fn write_type_error<S: Slot>(
     Ok(())
 }
 
-/// As `printStackTrace` does, with the frames where they are still known.
+/// As `printStackTrace` does, with the innermost frames.
 pub(crate) fn write_uncaught<S: Slot>(
     out: &mut impl Write,
     machine: &mut Machine<S>,
     exception: Reference,
 ) -> io::Result<()> {
-    let (frames, mut next) =
-        (machine.thrown_at.take().filter(|(latest, _)| *latest == exception), Some(exception));
+    let mut next = Some(exception);
     for causes in 0..MOST_SHOWN {
         let Some(exception) = next else { break };
         // Its own `toString` may fail too.
@@ -114,7 +113,7 @@ pub(crate) fn write_uncaught<S: Slot>(
             .java_object(exception)
             .unwrap_or_else(|_| machine.java_name(machine.class_of(exception)));
         writeln!(out, "{}{}", if causes > 0 { "Caused by: " } else { "" }, printable(&text))?;
-        for &at in frames.iter().filter(|_| causes == 0).flat_map(|(_, frames)| frames) {
+        for &at in machine.made_at.get(&exception).into_iter().flatten() {
             let (class, name) =
                 (machine.java_name(at.0.class), decode(machine.linker.method(at.0).name));
             let source = source(machine.linker, at).unwrap_or(format!("offset {}", at.1));

@@ -161,3 +161,37 @@ fn no_method_that_a_compiler_runs_is_called_unreachable() {
     assert!(dead.len() > 1000);
     assert_eq!(Vec::from_iter(dead.into_iter().filter(|method| ran.contains(*method))), [""; 0]);
 }
+
+#[test]
+#[ignore = "needs a JDK 25"]
+fn a_library_s_clients_may_subclass_it_and_unpack_what_it_returns() {
+    let sandbox = Sandbox::new();
+    java::compile("Library.java", &sandbox.path("classes"));
+    let flow = sandbox.run("flow classes --entry public --format json").json();
+    assert_eq!(strings(&flow["unreachable"]), ["Library$Task.neverCalled()V"]);
+    assert_eq!(flow["summary"]["reflective_calls"], 1);
+}
+
+#[test]
+fn a_subclass_on_the_class_path_calls_what_it_inherits() {
+    let sandbox = Sandbox::new();
+    let constructor =
+        |above| method("<init>()V", &format!("aload_0 | invokespecial {above}.<init>()V | return"));
+    let main =
+        method("main([Ljava/lang/String;)V", "new t/Sub | invokespecial t/Sub.<init>()V | return");
+    sandbox.write(
+        "a.yaml",
+        model(&[format!(
+            "{{name: t/Base, methods: [{}, {main}]}}",
+            constructor("java/lang/Object")
+        )]),
+    );
+    sandbox.assemble(
+        "lib",
+        &model(&[format!("{{name: t/Sub, super: t/Base, methods: [{}]}}", constructor("t/Base"))]),
+    );
+    assert_eq!(
+        strings(&sandbox.run("flow a.yaml --cp lib --format json").json()["unreachable"]),
+        [""; 0]
+    );
+}

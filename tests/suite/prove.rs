@@ -175,6 +175,36 @@ fn an_overriding_method_is_held_to_the_contract() {
 }
 
 #[test]
+fn a_handler_knows_what_the_callee_signals() {
+    let thrower = method("f(ILt/No;)V", "iload_0 | ifge fine | aload_1 | athrow | fine: | return");
+    let program = |caught| {
+        let head =
+            format!("g(ILt/No;)V handlers: [{{from: a, to: b, target: c, catch: {caught}}}]");
+        let caller = method(
+            &head,
+            "a: | iload_0 | aload_1 | invokestatic t/A.f(ILt/No;)V | b: | return | c: | iinc 0 1 | return",
+        );
+        model(&[
+            format!("{{name: t/A, methods: [{thrower}, {caller}]}}"),
+            "{name: t/No, super: java/lang/Exception}".into(),
+        ])
+    };
+    let run = |caught, holds| {
+        prove(
+            &program(caught),
+            &format!("{{method: f, signals: [{{class: t/No, holds: {holds}}}]}}"),
+            "none",
+        )
+    };
+    assert_eq!(run("t/No", "local0 < 0").status, 0);
+    assert_eq!(proved(&run("java/lang/Exception", "local0 < 0")), [false]);
+    let wrong = run("t/No", "local0 < -1");
+    assert!(
+        proved(&wrong) == [false] && failures(&wrong).starts_with("the exceptional postcondition")
+    );
+}
+
+#[test]
 fn a_false_invariant_is_refused_and_proves_nothing() {
     let run = prove(
         &example("gauss"),
@@ -276,6 +306,8 @@ fn z3_proves_the_counter_and_the_formula_of_gauss() {
             "counter",
             &[
                 ("result == 18", "result == 17"),
+                ("s < 0}", "s < -1}"),
+                ("c == old(c) && (", "c == 0 && ("),
                 ("old(c) + i", "old(c) - i"),
                 ("c == s\n    assigns: [c]", "c == s\n    assigns: []"),
             ][..],
@@ -316,4 +348,102 @@ fn z3_proves_the_counter_and_the_formula_of_gauss() {
             "{answers}"
         );
     }
+}
+
+#[test]
+fn no_call_escapes_a_contract() {
+    let class = |name: &str, more: &str, methods: &[String]| {
+        format!("{{name: {name}, {more} methods: [{}]}}", methods.join(", "))
+    };
+    let [f, g] = [
+        method("applyAsInt(I)I flags: [public]", "iload_1 | iconst_1 | iadd | ireturn"),
+        method(
+            "g()V",
+            "aconst_null | iconst_0 | invokeinterface java/util/function/IntUnaryOperator.applyAsInt(I)I | return",
+        ),
+    ];
+    let through_platform = model(&[
+        class("t/A", "", &[f.clone(), g]),
+        class("t/B", "super: t/A, interfaces: [java/util/function/IntUnaryOperator],", &[]),
+    ]);
+    let run = prove(&through_platform, "{method: t/A.applyAsInt, requires: local1 < 9}", "none");
+    assert!(proved(&run) == [false] && failures(&run).contains("may call it as a method of"));
+
+    let sandbox = sandbox("", "{method: t/A.applyAsInt, ensures: 'true'}");
+    sandbox.assemble(
+        "b/one",
+        &model(&[class("t/A", "", std::slice::from_ref(&f)), class("t/B", "super: t/A,", &[])]),
+    );
+    sandbox.assemble("b/two", &model(&[class("t/B", "super: t/A,", &[f])]));
+    std::fs::remove_file(sandbox.path("b/one.yaml"))
+        .and(std::fs::remove_file(sandbox.path("b/two.yaml")))
+        .unwrap();
+    assert!(
+        sandbox
+            .run("prove b --annotations a.annotations.yaml")
+            .out
+            .contains("a second class named t/B")
+    );
+
+    let narrow = model(&[class(
+        "t/A",
+        "",
+        &[
+            method("f(B)V", "iinc 0 1 | return"),
+            method("g()V", "ldc 2147483647 | invokestatic t/A.f(B)V | return"),
+        ],
+    )]);
+    sandbox.write("c.yaml", narrow);
+    assert_eq!(proved(&sandbox.run("prove c.yaml --method f --format json")), [false]);
+
+    let initialiser = prove(
+        &one_method("<clinit>()V", "return"),
+        "{method: <clinit>, requires: 'false'}",
+        "none",
+    );
+    let handler = one_method(
+        "f()V handlers: [{from: a, to: b, target: b}]",
+        "a: | aconst_null | b: | athrow",
+    );
+    assert_eq!(
+        [
+            initialiser.status,
+            prove(&handler, "{method: f, invariants: [{offset: 1, holds: 'true'}]}", "none").status
+        ],
+        [2, 2]
+    );
+}
+
+#[test]
+fn the_annotations_are_found_beside_a_folder_and_never_overwritten() {
+    let sandbox = Sandbox::new();
+    sandbox.assemble("app-1.2", &one_method("f(I)V", "iinc 0 1 | return"));
+    sandbox.write(
+        "app-1.2.annotations.yaml",
+        "{version: 1, methods: [{method: f, requires: local0 < Integer.MAX_VALUE - 0x10}]}",
+    );
+    assert_eq!(finish(command(&sandbox.path("app-1.2")).args(["prove", "."])).status, 0);
+    for words in ["prove app-1.2 --emit-smt", "certify app-1.2 --overflow -o"] {
+        assert!(
+            sandbox
+                .run(&format!("{words} app-1.2.annotations.yaml"))
+                .err
+                .contains("would replace the input")
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn an_array_keeps_its_length() {
+    let program = one_method("f([I)I", "aload_0 | arraylength | iconst_1 | iadd | ireturn");
+    assert_eq!(
+        prove(
+            &program,
+            "{method: f, requires: local0.length < 9, ensures: result > local0.length}",
+            "z3"
+        )
+        .status,
+        0
+    );
 }

@@ -145,7 +145,7 @@ fn a_run_is_bounded_and_never_reaches_the_host() {
             "",
             "java/lang/System.out",
         ),
-        ("ldc class t/A | return", "", "ldc"),
+        ("ldc methodtype ()V | return", "", "ldc"),
         ("new t/Absent | return", "", "t/Absent is missing"),
     ] {
         let run = run("f()V", code, more);

@@ -14,15 +14,25 @@ use super::assertion;
 use super::logic::{Field, Formula, Term};
 use super::procedure::ClauseId;
 use crate::classfile::instruction::Instruction;
-use crate::classfile::{Code, Offset};
+use crate::classfile::{CLINIT, Code, INIT, MemberKey, OBJECT, Offset};
 use crate::classpath::World;
-use crate::linker::{FieldId, Linker, Member, MemberName, MethodId};
+use crate::linker::{ClassId, FieldId, Linker, Member, MemberName, MethodId};
 use crate::verify;
 use crate::yaml::Step;
 use names::{Place, Scope};
 
+const THROWABLE: &[u8] = b"java/lang/Throwable";
+
 /// A field of an object.
 type Location = (Field, Term);
+
+/// What holds when a method ends by throwing an exception of a class.
+#[derive(Clone)]
+pub(super) struct Signal {
+    pub(super) clause: ClauseId,
+    pub(super) class: ClassId,
+    pub(super) formula: Formula,
+}
 
 /// In its formulas, the variables are the method's locals.
 #[derive(Clone, Default)]
@@ -30,7 +40,17 @@ pub(super) struct Specification {
     pub(super) requires: Option<(Vec<ClauseId>, Formula)>,
     pub(super) ensures: Vec<(ClauseId, Formula)>,
     pub(super) assigns: Vec<(ClauseId, Vec<Location>)>,
+    pub(super) signals: Vec<Signal>,
     pub(super) invariants: Vec<(Offset, ClauseId, Formula)>,
+}
+
+impl Specification {
+    /// The clauses on which callers rely.
+    pub(super) fn promises(&self) -> impl Iterator<Item = ClauseId> {
+        let (ensures, assigns) =
+            (self.ensures.iter().map(|part| part.0), self.assigns.iter().map(|part| part.0));
+        ensures.chain(assigns).chain(self.signals.iter().map(|signal| signal.clause))
+    }
 }
 
 pub(super) struct Clause {
@@ -45,6 +65,12 @@ pub(super) struct Contracts<'a> {
     /// Those that an annotation names. Of any other, each read gives any value.
     pub(super) fields: Vec<(FieldId, Field)>,
     pub(super) clauses: Vec<Clause>,
+    /// The methods to which some call may pass an int that does not fit its parameter.
+    pub(super) gets_any_int: ahash::AHashSet<MemberKey>,
+    /// The classes of exceptions that an annotation names.
+    pub(super) signalled: BTreeSet<ClassId>,
+    /// Whether a class of the inputs has code that runs while an exception is made.
+    has_own_stack_traces: bool,
     own: BTreeMap<MethodId, Specification>,
     /// For a method, the declarations through which a call may come to it.
     overridden: BTreeMap<MethodId, BTreeSet<MethodId>>,
@@ -77,7 +103,17 @@ impl<'a> Contracts<'a> {
     ) -> Result<Self, String> {
         linker.stand_in_for_missing();
         let (fields, clauses, own, overridden, hopeless) = Default::default();
-        let mut contracts = Self { linker, fields, clauses, own, overridden, hopeless };
+        let mut contracts = Self {
+            linker,
+            fields,
+            clauses,
+            own,
+            overridden,
+            hopeless,
+            gets_any_int: Default::default(),
+            signalled: BTreeSet::new(),
+            has_own_stack_traces: false,
+        };
         for (position, contract) in annotations.contracts.iter().enumerate() {
             contracts
                 .add(world, position, contract)
@@ -108,6 +144,11 @@ impl<'a> Contracts<'a> {
             formula.map_err(|(at, cause)| Mistake(path(steps), Some((text.into(), at)), cause))
         };
         if let Some(text) = &contract.requires {
+            if self.linker.method(method).name == CLINIT {
+                return Err(wrong(
+                    "nothing calls an initialiser, so it can have no precondition".into(),
+                ));
+            }
             specification.requires = Some((
                 vec![self.clause(method, "precondition", text)],
                 read(self, Place::Entry, &["requires".into()], text)?,
@@ -140,6 +181,26 @@ impl<'a> Contracts<'a> {
                 locations,
             ));
         }
+        for (number, signalled) in contract.signals.iter().enumerate() {
+            let (steps, class) = (
+                ["signals".into(), number.into(), "holds".into()],
+                self.linker.load_or_stand_in(signalled.class.replace('.', "/").as_bytes()),
+            );
+            if self.linker[class].file().is_none() || !self.linker.is_below(class, THROWABLE) {
+                return Err(Mistake(
+                    path(&steps[..2]),
+                    None,
+                    format!("`{}` is no exception of the program's own", signalled.class),
+                ));
+            }
+            let formula = read(self, Place::Throw, &steps, &signalled.holds)?;
+            specification.signals.push(Signal {
+                clause: self.clause(method, "exceptional postcondition", &signalled.holds),
+                class,
+                formula,
+            });
+            self.signalled.insert(class);
+        }
         for (number, invariant) in contract.invariants.iter().enumerate() {
             let (steps, code) = (
                 ["invariants".into(), number.into(), "holds".into()],
@@ -147,6 +208,17 @@ impl<'a> Contracts<'a> {
             );
             let offset = code
                 .map_or(Err("the method has no code".into()), |code| offset_of(invariant, code));
+            let offset = offset.and_then(|offset| {
+                match code
+                    .is_some_and(|code| code.handlers().any(|handler| handler.target == offset))
+                {
+                    true => {
+                        Err("a handler starts there; put the invariant after its first instruction"
+                            .into())
+                    }
+                    false => Ok(offset),
+                }
+            });
             let offset = offset.map_err(|cause| Mistake(path(&steps[..2]), None, cause))?;
             let formula = read(self, Place::At(offset), &steps, &invariant.holds)?;
             specification.invariants.push((
@@ -191,20 +263,28 @@ impl<'a> Contracts<'a> {
             ));
         }
         for own in declarations.iter().filter_map(|declaration| self.own.get(declaration)) {
-            let promise = |(clause, formula): &(ClauseId, Formula)| match &own.requires {
-                Some((_, before)) if all.requires.is_none() || cases.len() > 1 => (
-                    *clause,
-                    Formula::any([
-                        !before.replaced(&mut |term| Some(Term::Old(term.clone().into()))),
-                        formula.clone(),
-                    ]),
-                ),
-                _ => (*clause, formula.clone()),
+            let before =
+                own.requires.as_ref().filter(|_| all.requires.is_none() || cases.len() > 1);
+            let before = before.map(|(_, formula)| {
+                formula.replaced(&mut |term| Some(Term::Old(term.clone().into())))
+            });
+            let owed = |formula: &Formula| {
+                before
+                    .clone()
+                    .map_or(formula.clone(), |before| Formula::any([!before, formula.clone()]))
             };
-            let ensures = Vec::from_iter(
-                own.ensures.iter().filter(|(clause, _)| stands(*clause)).map(promise),
+            all.ensures.extend(
+                own.ensures
+                    .iter()
+                    .filter(|(clause, _)| stands(*clause))
+                    .map(|(clause, formula)| (*clause, owed(formula))),
             );
-            all.ensures.extend(ensures);
+            all.signals.extend(
+                own.signals
+                    .iter()
+                    .filter(|signal| stands(signal.clause))
+                    .map(|signal| Signal { formula: owed(&signal.formula), ..*signal }),
+            );
             all.assigns.extend(own.assigns.iter().filter(|(clause, _)| stands(*clause)).cloned());
         }
         all.invariants.extend(
@@ -237,10 +317,28 @@ impl<'a> Contracts<'a> {
         self.fields.iter().find(|(id, _)| resolved == Member::Own(*id)).map(|&(_, field)| field)
     }
 
+    /// Whether a method is a constructor of the platform that runs none of the program's code.
+    pub(super) fn is_inert(&mut self, owner: &[u8], name: MemberName) -> bool {
+        if name.name != INIT || self.clauses.is_empty() {
+            return false;
+        }
+        let class = self.linker.load_or_stand_in(owner);
+        owner == OBJECT
+            || crate::classpath::package_of(owner) == b"java/lang"
+                && self.linker.is_below(class, THROWABLE)
+                && matches!(name.descriptor, b"()V" | b"(Ljava/lang/String;)V")
+                && !self.has_own_stack_traces
+    }
+
     /// Whether code of the class `current` may set off an initialiser by using `class`.
     pub(super) fn may_run_initialiser(&mut self, current: &[u8], class: &[u8]) -> bool {
         let [current, class] = [current, class].map(|name| self.linker.load_or_stand_in(name));
-        let has_begun = |class| self.linker.chain(current).any(|above| above == class);
+        // An interface's methods can run before it is initialised.
+        let has_begun = |class| {
+            self.linker
+                .chain(current)
+                .any(|above| above == class && !self.linker[above].is_interface())
+        };
         let mut others = self.linker[class].supertypes.iter().filter(|&&above| !has_begun(above));
         others.any(|&above| {
             self.linker.initialiser(above).is_some()

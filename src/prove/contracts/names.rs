@@ -3,15 +3,26 @@
 use super::Contracts;
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{Flags, Offset};
-use crate::linker::{ClassId, FieldId, MethodId};
+use crate::linker::{ClassId, FieldId, MethodId, Shape};
 use crate::prove::assertion::{Names, Typed};
 use crate::prove::interval::Interval;
 use crate::prove::logic::{Field, Term, Var};
+use crate::text::decode;
+
+const BOXES: [(&[u8], &[u8]); 5] = [
+    (b"java/lang/Byte", b"B"),
+    (b"java/lang/Character", b"C"),
+    (b"java/lang/Short", b"S"),
+    (b"java/lang/Integer", b"I"),
+    (b"java/lang/Long", b"J"),
+];
+const MOST_LISTED: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
     Entry,
     Exit,
+    Throw,
     At(Offset),
 }
 
@@ -71,7 +82,7 @@ impl<'s, 'a> Scope<'s, 'a> {
 
     fn find_field(&self, class: ClassId, name: &str) -> Option<FieldId> {
         let linker = &self.contracts.linker;
-        linker.chain(class).find_map(|class| {
+        linker.chain(class).chain(linker[class].supertypes.iter().copied()).find_map(|class| {
             let position = linker[class]
                 .file()?
                 .fields
@@ -110,8 +121,8 @@ impl<'s, 'a> Scope<'s, 'a> {
 
 impl Names for Scope<'_, '_> {
     fn name(&mut self, name: &str) -> Result<Typed, String> {
-        let is_after = self.place == Place::Exit && !self.is_old;
-        if name == "result" && is_after {
+        let is_after = matches!(self.place, Place::Exit | Place::Throw) && !self.is_old;
+        if name == "result" && is_after && self.place == Place::Exit {
             return typed(
                 Term::Result,
                 Parameters::of(self.contracts.linker.method(self.method).descriptor).result(),
@@ -124,19 +135,45 @@ impl Names for Scope<'_, '_> {
             let local = Term::Var(Var(number));
             return typed(if is_after { Term::Old(local.into()) } else { local }, &descriptor);
         }
-        match self.find_field(self.method.class, name) {
-            Some(field) => self.read_field(field, |scope| Ok(scope.name("this")?.0)),
-            None => Err(format!(
-                "nothing is called `{name}` here; a class that is compiled without -g has only `local0`, `local1` and so on"
-            )),
+        if let Some(field) = self.find_field(self.method.class, name) {
+            return self.read_field(field, |scope| {
+                Ok(scope
+                    .name("this")
+                    .or(Err(format!("`{name}` needs an object, and the method is static")))?
+                    .0)
+            });
         }
+        // A class stands for its static fields.
+        let own = crate::classpath::package_of(self.contracts.linker[self.method.class].name);
+        for class in
+            [[own, b"/", name.as_bytes()].concat(), name.into(), format!("java/lang/{name}").into()]
+        {
+            let id = self.contracts.linker.load_or_stand_in(&class);
+            if !matches!(self.contracts.linker[id].shape, Shape::Missing) {
+                return Ok((Term::Number(0), Some(class)));
+            }
+        }
+        let known = Vec::from_iter(
+            self.locals().iter().take(MOST_LISTED).map(|local| decode(&local.1).into_owned()),
+        )
+        .join(", ");
+        Err(format!(
+            "nothing is called `{name}` here; the locals are [{known}], and have their names only in code that is compiled with -g"
+        ))
     }
 
     fn field(&mut self, (object, class): Typed, name: &str) -> Result<Typed, String> {
-        let class = self
-            .contracts
-            .linker
-            .load_or_stand_in(&class.ok_or("this is no object of a known class")?);
+        let class = class.ok_or("this is no object of a known class")?;
+        let range = BOXES.iter().find(|row| row.0 == class).map(|row| Interval::of(row.1));
+        match (name, range) {
+            ("length", _) if class.starts_with(b"[") => {
+                return Ok((Term::Length(object.into()), None));
+            }
+            ("MIN_VALUE", Some(range)) => return Ok((Term::Number(range.low), None)),
+            ("MAX_VALUE", Some(range)) => return Ok((Term::Number(range.high), None)),
+            _ => {}
+        }
+        let class = self.contracts.linker.load_or_stand_in(&class);
         let field = self
             .find_field(class, name)
             .ok_or_else(|| format!("the object has no field `{name}`"))?;

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::Contracts;
 use crate::classfile::descriptor::{self, Parameters};
-use crate::classfile::{Flags, PoolIndex, Tag};
-use crate::classpath::World;
-use crate::linker::{ClassId, Member, MemberName, MethodId, Selected};
+use crate::classfile::{ClassFile, Flags, PoolIndex, Tag};
+use crate::classpath::{Unpacker, World};
+use crate::linker::{Member, MemberName, MethodId, Selected};
 use crate::prove::procedure::ClauseId;
 use crate::text::decode;
 
@@ -66,17 +66,27 @@ impl<'a> Contracts<'a> {
             unproved.extend(
                 natives.map(|method| (method, format!("{} is native", self.linker.title(method)))),
             );
-            self.scan_constants(class, &mut unproved);
+            self.has_own_stack_traces |= self
+                .linker
+                .methods(class)
+                .any(|method| self.linker.method(method).name == b"fillInStackTrace");
+            self.linker[class]
+                .file()
+                .into_iter()
+                .for_each(|file| self.scan_constants(file, &mut unproved));
+        }
+        self.scan_hidden_classes(world, &mut unproved);
+        for (&method, own) in &self.own.clone() {
+            if let Some((clauses, _)) = &own.requires
+                && !self.clauses[clauses[0].0].is_withdrawn
+                && self.of_method(method).is_some_and(|all| all.requires.is_none())
+            {
+                self.give_up(clauses.clone(), "a method that it overrides asks for nothing");
+            }
         }
         for (method, why) in unproved {
             let owed = self.of_method(method).unwrap_or_default();
-            self.give_up(
-                owed.ensures
-                    .iter()
-                    .map(|part| part.0)
-                    .chain(owed.assigns.iter().map(|part| part.0)),
-                &why,
-            );
+            self.give_up(owed.promises(), &why);
         }
     }
 
@@ -113,9 +123,39 @@ impl<'a> Contracts<'a> {
         );
     }
 
+    /// Of several classes with one name, as in a multi-release jar, the contracts bind only the first.
+    fn scan_hidden_classes(&mut self, world: &World, unproved: &mut Vec<(MethodId, String)>) {
+        let mut unpacker = Unpacker::default();
+        for entry in world.input_classes() {
+            let first = self
+                .linker
+                .load_entry(entry)
+                .ok()
+                .filter(|&class| self.linker[class].entry() != Some(entry));
+            let Some((first, file)) = first.and_then(|first| {
+                Some((first, ClassFile::parse(world.read(entry, &mut unpacker)?).ok()?))
+            }) else {
+                continue;
+            };
+            self.scan_constants(&file, unproved);
+            let has_same_supertypes = self.linker[first].file().is_some_and(|first| {
+                (first.superclass, &first.interfaces) == (file.superclass, &file.interfaces)
+            });
+            let is_threatened = |&method: &MethodId| {
+                self.is_virtual(method)
+                    && (!has_same_supertypes
+                        || file.methods.iter().any(|own| own.key == self.linker.method(method).key))
+            };
+            for method in Vec::from_iter(self.own.keys().copied().filter(is_threatened)) {
+                let why = format!("a second class named {} may override it", decode(file.name));
+                self.give_up_precondition(method, &why);
+                unproved.push((method, why));
+            }
+        }
+    }
+
     /// Looks for lambdas that implement an annotated method, and for calls that no contract shows.
-    fn scan_constants(&mut self, class: ClassId, unproved: &mut Vec<(MethodId, String)>) {
-        let Some(file) = self.linker[class].file() else { return };
+    fn scan_constants(&mut self, file: &ClassFile, unproved: &mut Vec<(MethodId, String)>) {
         let (pool, holder) = (&file.pool, decode(file.name));
         let namesakes = |this: &Self, name: &[u8]| {
             Vec::from_iter(this.own.keys().chain(this.overridden.keys()).copied().filter(
@@ -144,8 +184,11 @@ impl<'a> Contracts<'a> {
                     let site = MemberName::at(pool, index);
                     let makes_object =
                         descriptor::class_name(Parameters::of(site.descriptor).result()).is_some();
-                    let implemented = namesakes(self, site.name)
+                    // It has these from `Object`, even where its interface declares them.
+                    let names = [site.name, b"hashCode", b"equals", b"toString"];
+                    let implemented = names
                         .into_iter()
+                        .flat_map(|name| namesakes(self, name))
                         .filter(|method| makes_object && self.linker[method.class].is_interface());
                     unproved.extend(
                         implemented.map(|method| {
@@ -159,7 +202,8 @@ impl<'a> Contracts<'a> {
                     for method in namesakes(self, name.name) {
                         if MemberName::of(self.linker.method(method)) == name
                             && self.resolve(owner, name).is_none()
-                            && self.linker.is_below(method.class, owner)
+                            // A subclass may add an interface.
+&& (pool.tag(index) == Tag::InterfaceMethodref || self.linker.is_below(method.class, owner))
                         {
                             self.give_up_precondition(
                                 method,

@@ -115,6 +115,7 @@ impl Translator<'_, '_> {
                 self.commands.extend(promises);
             }
             (Effect::Return(_), _) => {}
+            _ if opcode == Op::ATHROW => self.throw_signalled(None),
             (Effect::Call, Operand::Jump(distance)) => {
                 self.push(Term::Number(instruction.next.0.into()), 1);
                 self.branch(Formula::TRUE, at.plus(distance));
@@ -158,7 +159,7 @@ impl Translator<'_, '_> {
             (Effect::Constant, Operand::Constant(index, _)) => {
                 let mut range = Interval::ALL;
                 if pool.tag(index) == Tag::Dynamic {
-                    self.forget_fields();
+                    self.run_unknown_code();
                     range = Interval::of(MemberName::at(pool, index).descriptor);
                 }
                 self.push(Term::Any(range), 1 + usize::from(opcode == Op::LDC2_W));

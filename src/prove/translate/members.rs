@@ -1,11 +1,11 @@
 //! Fields and calls, of which only the contracts say anything.
 
 use super::{Translator, narrow_range};
+use crate::classfile::PoolIndex;
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::opcodes::Opcode as Op;
-use crate::classfile::{INIT, OBJECT, PoolIndex};
 use crate::linker::MemberName;
-use crate::prove::contracts::Specification;
+use crate::prove::contracts::{Signal, Specification};
 use crate::prove::interval::Interval;
 use crate::prove::logic::{Formula, Term};
 use crate::prove::procedure::{ClauseId, Command, Duty};
@@ -22,11 +22,16 @@ impl Translator<'_, '_> {
         self.change_fields(Command::ForgetFields);
     }
 
+    pub(super) fn run_unknown_code(&mut self) {
+        self.throw_signalled(Some(&[]));
+        self.forget_fields();
+    }
+
     pub(super) fn initialise(&mut self, class: &[u8]) {
-        if !self.contracts.fields.is_empty()
+        if !self.contracts.clauses.is_empty()
             && self.contracts.may_run_initialiser(self.file.name, class)
         {
-            self.forget_fields();
+            self.run_unknown_code();
         }
     }
 
@@ -92,7 +97,11 @@ impl Translator<'_, '_> {
         )?;
         for parameter in Parameters::of(name.descriptor) {
             self.commands.extend(narrow_range(parameter).map(|range| {
-                Command::Assert(self.at, Duty::Argument, arguments[slot].within(range))
+                Command::Assert(
+                    self.at,
+                    Duty::Argument(pool.member_key(index)),
+                    arguments[slot].within(range),
+                )
             }));
             slot += descriptor::slots(parameter);
         }
@@ -106,8 +115,8 @@ impl Translator<'_, '_> {
         let mut value = Term::Any(Interval::of(result));
         match owner.and_then(|owner| self.contracts.of_call(owner, name)) {
             Some(specification) => value = self.call(&specification, arguments, value),
-            None if (owner, name.name) == (Some(OBJECT), INIT) => {}
-            None => self.forget_fields(),
+            None if owner.is_some_and(|owner| self.contracts.is_inert(owner, name)) => {}
+            None => self.run_unknown_code(),
         }
         self.push(value, descriptor::slots(result));
         Some(())
@@ -135,6 +144,11 @@ impl Translator<'_, '_> {
                 .iter()
                 .map(|(_, formula)| self.with_old_values(&formula.replaced(bind))),
         );
+        let signals = Vec::from_iter(specification.signals.iter().map(|signal| Signal {
+            formula: self.with_old_values(&signal.formula.replaced(bind)),
+            ..*signal
+        }));
+        self.throw_signalled(Some(&signals));
         match specification.assigns.first() {
             None => self.forget_fields(),
             Some((_, places)) => {

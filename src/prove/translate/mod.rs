@@ -3,10 +3,11 @@
 
 mod instructions;
 mod members;
+mod signals;
 
 use ahash::{AHashMap, AHashSet};
 
-use super::contracts::{Contracts, Specification};
+use super::contracts::{Contracts, Signal, Specification};
 use super::interval::Interval;
 use super::logic::{Formula, Term, Var};
 use super::procedure::{Block, BlockId, ClauseId, Command, Procedure};
@@ -34,6 +35,7 @@ struct Translator<'t, 'a> {
     /// What must hold at a return, of `result`.
     promises: Vec<(ClauseId, Formula)>,
     result: Var,
+    signals: Vec<Signal>,
     // The rest is about the block that is being written.
     commands: Vec<Command>,
     stack: Vec<Term>,
@@ -68,11 +70,13 @@ impl Translator<'_, '_> {
 
     /// `formula`, with each part that is about the state before a call evaluated now.
     fn with_old_values(&mut self, formula: &Formula) -> Formula {
+        // After the prologue, this is about a call, which changes no variable.
+        let is_call = self.procedure.blocks.len() > 1;
         formula.replaced(&mut |term| match term {
             // So what is known of a parameter that never changes is known of its old value.
             Term::Old(inner)
                 if let Term::Var(var) = **inner
-                    && self.procedure.changes.get(var.0) == Some(&false) =>
+                    && (is_call || self.procedure.changes.get(var.0) == Some(&false)) =>
             {
                 Some(Term::Var(var))
             }
@@ -117,11 +121,13 @@ impl Translator<'_, '_> {
     fn prologue(&mut self, specification: &Specification) -> Vec<(Offset, ClauseId, Formula)> {
         let mut local = usize::from(!self.method.flags.has(Flags::STATIC));
         for parameter in Parameters::of(self.method.descriptor) {
-            let range = narrow_range(parameter).unwrap_or(Interval::of(if parameter == b"Z" {
-                b"I"
-            } else {
-                parameter
-            }));
+            let range = narrow_range(parameter)
+                .filter(|_| !self.contracts.gets_any_int.contains(&self.method.key))
+                .unwrap_or(Interval::of(if matches!(parameter, b"Z" | b"B" | b"C" | b"S") {
+                    b"I"
+                } else {
+                    parameter
+                }));
             self.commands.push(Command::Assign(Var(local), Term::Any(range)));
             local += descriptor::slots(parameter);
         }
@@ -138,6 +144,11 @@ impl Translator<'_, '_> {
                 .replaced(&mut |term| (*term == Term::Result).then(|| result.clone()));
             self.promises.push((clause, formula));
         }
+        self.signals = specification
+            .signals
+            .iter()
+            .map(|signal| Signal { formula: self.with_old_values(&signal.formula), ..*signal })
+            .collect();
         let invariants = specification
             .invariants
             .iter()
@@ -160,12 +171,8 @@ impl Translator<'_, '_> {
         }
         while let Ok(instruction) = Instruction::at(self.code.bytecode, self.at) {
             self.meter.spend(64 + self.stack.len() + self.code.handlers().len())?;
-            for handler in self.code.handlers().filter(|_| instruction.opcode.may_throw()) {
-                if (handler.start..handler.end).contains(&self.at)
-                    && self.served.insert(handler.target)
-                {
-                    self.branch_with(Formula::TRUE, handler.target, vec![Term::UNKNOWN]);
-                }
+            if instruction.opcode.may_throw() {
+                self.throw_others();
             }
             if self.instruction(instruction).is_none()
                 || !matches!(instruction.opcode.info().control, Control::Next | Control::Branch)
@@ -220,6 +227,7 @@ pub(super) fn translate<'t>(
         returns,
         promises,
         result: Var(0),
+        signals: Vec::new(),
         commands,
         stack,
         next_variable,

@@ -128,3 +128,16 @@ class Cycles {
 
     static int run(int n) { return n > 0 ? A.a * 100 + B.b : B.b * 100 + A.a; }
 }
+
+class Mirrors {
+    interface Named { default String getMessage() { return "default"; } }
+    static class Failure extends Exception implements Named { Failure() { super("real"); } }
+
+    public int hashCode() { return 255; }
+
+    static Object run(int n) {
+        assert n > 100;
+        Object[] all = {Named.class, new Mirrors().getClass(), new Mirrors(), ((Named) new Failure()).getMessage(), new float[] {2097152.25f + n}, null};
+        return all[5] = all;
+    }
+}
