@@ -2,20 +2,21 @@
 //!
 //! A last pass applies each constraint once more, breadth first from the entries, and takes notes.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 use serde::Serialize;
 
 use super::dispatch::Target;
 use super::kinds::Kind;
+use super::notes::Notes;
 use super::program::{Entry, Program};
 use super::values::{Callee, Constraint};
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Flags, Offset};
 use crate::lattice::{self, Lattice, System};
-use crate::linker::{ClassId, MemberName, MethodId};
+use crate::linker::MethodId;
 use crate::meter::OutOfBudget;
 use crate::text::decode;
 
@@ -43,91 +44,6 @@ const REFLECTIVE: &[(&str, &str)] = &[
     ("sun/misc/Unsafe", ""),
     ("jdk/internal/misc/Unsafe", ""),
 ];
-
-struct Site<'a> {
-    opcode: Op,
-    named: (ClassId, MemberName<'a>),
-    targets: AHashSet<Target<'a>>,
-}
-
-#[derive(Default)]
-pub(super) struct Notes<'a> {
-    current: Option<Constraint>,
-    pending: VecDeque<Constraint>,
-    /// What first required each constraint, and at which instruction.
-    reasons: AHashMap<Constraint, Option<(Constraint, Offset)>>,
-    calls: BTreeMap<(Callee, Offset), Site<'a>>,
-    /// Where each lambda is first made.
-    made: AHashMap<Callee, (Callee, Offset)>,
-    /// Each with whether an object may pass, and whether one may fail.
-    casts: BTreeMap<(Callee, Offset), (ClassId, bool, bool)>,
-    #[cfg(test)]
-    pub(super) frames: AHashMap<(MethodId, Offset), Vec<super::values::Frame>>,
-}
-
-impl<'a> Notes<'a> {
-    pub(super) fn reach(&mut self, constraint: Constraint, offset: Offset) {
-        if let std::collections::hash_map::Entry::Vacant(place) = self.reasons.entry(constraint) {
-            place.insert(self.current.map(|current| (current, offset)));
-            match constraint.callee().is_some()
-                && constraint.callee() == self.current.and_then(Constraint::callee)
-            {
-                true => self.pending.push_front(constraint),
-                false => self.pending.push_back(constraint),
-            }
-        }
-    }
-
-    fn place(&self, offset: Offset) -> (Callee, Offset) {
-        match self.current.and_then(Constraint::callee).expect("only code has calls and casts") {
-            lambda @ Callee::Lambda(_) => (lambda, Offset(0)),
-            method => (method, offset),
-        }
-    }
-
-    pub(super) fn call(
-        &mut self,
-        offset: Offset,
-        opcode: Op,
-        named: (ClassId, MemberName<'a>),
-        targets: impl Iterator<Item = Target<'a>>,
-    ) {
-        self.calls
-            .entry(self.place(offset))
-            .or_insert(Site { opcode, named, targets: AHashSet::new() })
-            .targets
-            .extend(targets);
-    }
-
-    pub(super) fn make(&mut self, offset: Offset, lambda: Callee) {
-        let place = self.place(offset);
-        self.made.entry(lambda).or_insert(place);
-    }
-
-    pub(super) fn cast(&mut self, offset: Offset, class: ClassId, may_pass: bool, may_fail: bool) {
-        let known = self.casts.entry(self.place(offset)).or_insert((class, false, false));
-        *known = (class, known.1 | may_pass, known.2 | may_fail);
-    }
-
-    /// `targets`, with each lambda replaced by what it forwards to.
-    fn through_lambdas(
-        &self,
-        targets: impl IntoIterator<Item = Target<'a>>,
-    ) -> AHashSet<Target<'a>> {
-        let (mut pending, mut all) = (Vec::from_iter(targets), AHashSet::new());
-        while let Some(target) = pending.pop() {
-            if all.insert(target)
-                && let Target::Inside(lambda @ Callee::Lambda(_)) = target
-            {
-                pending.extend(
-                    self.calls.get(&(lambda, Offset(0))).iter().flat_map(|site| &site.targets),
-                );
-            }
-        }
-        all.retain(|target| !matches!(target, Target::Inside(Callee::Lambda(_))));
-        all
-    }
-}
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Call {

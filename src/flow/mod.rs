@@ -9,11 +9,13 @@
 
 mod calls;
 mod dispatch;
+mod entries;
 mod findings;
 mod instructions;
 mod kinds;
 mod lambdas;
 mod memory;
+mod notes;
 mod outside;
 mod overridable;
 mod program;

@@ -4,9 +4,9 @@
 //! that it is handed, read and write the arrays that it is handed, and throw what it has.
 
 use super::dispatch::Target;
-use super::kinds::{Fit, Kind, KindId};
+use super::kinds::{Kind, KindId};
 use super::overridable::may_override;
-use super::program::{Entry, Program};
+use super::program::Program;
 use super::values::{Callee, Caller, Constraint, Side, Unknown, Value, number, objects};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{Flags, INIT, OBJECT};
@@ -15,7 +15,7 @@ use crate::linker::{ClassId, FieldId, Member, MemberName, MethodId, Selected};
 
 const THROWABLE: &[u8] = b"Ljava/lang/Throwable;";
 
-fn is_visible(flags: Flags) -> bool {
+pub(super) fn is_visible(flags: Flags) -> bool {
     flags.has(Flags::PUBLIC | Flags::PROTECTED)
 }
 
@@ -119,7 +119,7 @@ impl Program<'_> {
     }
 
     /// Has a method called from outside. Without `receivers`, any objects that fit are those.
-    fn call_back(&mut self, caller: Caller, id: MethodId, receivers: Option<&Set>) {
+    pub(super) fn call_back(&mut self, caller: Caller, id: MethodId, receivers: Option<&Set>) {
         let method = self.linker.method(id);
         let receivers = match receivers {
             _ if method.flags.has(Flags::STATIC) => Set::default(),
@@ -168,77 +168,6 @@ impl Program<'_> {
         }
     }
 
-    pub(super) fn enter_program(&mut self, entry: Entry) {
-        if let Entry::Method(method) = entry {
-            return self.call_back(Caller::Launcher, method, None);
-        }
-        let object = self.class(OBJECT);
-        self.require(Constraint::Create(Caller::Of(Side::Foreign), object));
-        let public =
-            self.inputs.iter().filter(|&&class| self.linker[class].flags.has(Flags::PUBLIC));
-        let inherited = public
-            .flat_map(|&class| &self.linker[class].supertypes)
-            .filter(|&&class| self.is_input(class));
-        for class in std::collections::BTreeSet::from_iter(inherited.copied()) {
-            self.require(Constraint::Publish(class));
-        }
-    }
-
-    pub(super) fn publish(&mut self, class: ClassId) {
-        self.initialise(class);
-        self.expose_fields(class);
-        for id in self.linker.methods(class) {
-            let method = self.linker.method(id);
-            if is_visible(method.flags) && method.name != INIT {
-                self.call_back(Caller::Of(Side::Foreign), id, None);
-            }
-        }
-    }
-
-    pub(super) fn create(&mut self, caller: Caller, bound: ClassId) {
-        let is_possible = |flags: Flags| match caller {
-            Caller::Of(_) => flags.has(Flags::PUBLIC),
-            Caller::Launcher => !flags.has(Flags::ABSTRACT | Flags::INTERFACE),
-        };
-        if caller != Caller::Launcher {
-            let object = self.class(OBJECT);
-            let foreign = self.kinds.only(Kind::Below(Side::Foreign, object));
-            self.raise(Unknown::Held, objects(foreign));
-        }
-        if caller != Caller::Launcher && !self.is_known_outside() {
-            return;
-        }
-        self.meter.note(self.inputs.len());
-        for class in self.inputs.clone() {
-            if is_possible(self.linker[class].flags)
-                && self.fit(Kind::Exact(class), bound) != Fit::Never
-            {
-                self.require(Constraint::Make(caller, class));
-            }
-        }
-    }
-
-    /// An abstract class stands for its subclasses outside, in what they inherit.
-    pub(super) fn make(&mut self, caller: Caller, class: ClassId) {
-        let exact = self.instantiate(class);
-        let mut object = exact.clone();
-        if let Caller::Of(side) = caller
-            && !self.linker[class].flags.has(Flags::FINAL)
-        {
-            object.join(&self.kinds.only(Kind::Below(side, class)));
-        }
-        self.raise(Unknown::Held, objects(exact));
-        for id in self.linker.methods(class) {
-            let method = self.linker.method(id);
-            if method.name == INIT && (caller == Caller::Launcher || is_visible(method.flags)) {
-                self.call_back(caller, id, Some(&object));
-            }
-        }
-        if let Caller::Of(side) = caller {
-            self.call_overriders(side, class, &object);
-        }
-    }
-
     pub(super) fn expect(&mut self, id: MethodId) {
         let method = self.linker.method(id);
         self.call_back(Caller::Of(Side::Platform), id, None);
@@ -271,7 +200,7 @@ impl Program<'_> {
         }
     }
 
-    fn expose_fields(&mut self, class: ClassId) {
+    pub(super) fn expose_fields(&mut self, class: ClassId) {
         for (position, _) in self
             .linker
             .file(class)
@@ -354,7 +283,7 @@ impl Program<'_> {
     }
 
     /// Calls the methods of the inputs that one side can reach on an object of `class`.
-    fn call_overriders(&mut self, side: Side, class: ClassId, object: &Set) {
+    pub(super) fn call_overriders(&mut self, side: Side, class: ClassId, object: &Set) {
         let (own, outside): (Vec<ClassId>, Vec<ClassId>) =
             self.linker[class].supertypes.iter().partition(|&&above| self.is_input(above));
         let is_in_foreign_package =

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use ahash::{AHashMap, AHashSet};
 
 use super::dispatch::Selectors;
-use super::findings::Notes;
 use super::instructions::Layout;
 use super::kinds::{Kind, Kinds};
 use super::lambdas::Lambdas;
+use super::notes::Notes;
 use super::values::{Cell, Constraint, Frame, Side, Unknown, Value, objects};
 use crate::classfile::{Flags, OBJECT, Offset, PoolIndex, Tag};
 use crate::classpath::EntryId;

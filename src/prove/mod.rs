@@ -11,6 +11,7 @@ mod analysis;
 mod annotations;
 mod arithmetic;
 mod assertion;
+mod attempt;
 mod bounds;
 mod conditions;
 mod contracts;

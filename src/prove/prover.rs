@@ -5,20 +5,19 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::annotations::Annotations;
-use super::conditions::{self, Condition, NoOverflow};
+use super::attempt::{Attempt, conclude, sites};
+use super::conditions::{self, NoOverflow};
 use super::contracts::Contracts;
-use super::interval::Interval;
-use super::outcome::{self, Claims, Failure, Outcome, Site};
-use super::procedure::{ClauseId, Duty, Procedure};
-use super::{analysis, arithmetic, smt, translate};
+use super::outcome::{self, Claims, Failure, Outcome};
+use super::procedure::{ClauseId, Duty};
+use super::{analysis, smt, translate};
 use crate::classfile::descriptor::Parameters;
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::{Effect, Opcode};
-use crate::classfile::{ClassFile, Code, Offset, listing};
+use crate::classfile::{ClassFile, Code};
 use crate::classpath::{Unpacker, World};
 use crate::linker::{Linker, MemberName, MethodId};
 use crate::meter::{Meter, OutOfBudget};
-use crate::text::{decode, printable};
 use crate::verify::Selection;
 use crate::{certificate, limits};
 
@@ -49,64 +48,6 @@ pub(crate) struct Prover<'a> {
     /// A certificate's, in place of the analysis.
     pub(crate) claims: Option<Claims>,
     pub(crate) keeps_scripts: bool,
-}
-
-/// One method on its way.
-struct Attempt {
-    selection: Selection,
-    title: String,
-    sites: BTreeMap<Offset, Site>,
-    has_annotations: bool,
-    is_selected: bool,
-    /// `None` where the budget has run out.
-    conditions: Option<Vec<Condition>>,
-    /// Kept only while some conditions are open.
-    procedure: Option<Procedure>,
-    /// The clauses that only this method could break.
-    clauses: Vec<ClauseId>,
-}
-
-impl Attempt {
-    fn open(&self) -> impl Iterator<Item = &Condition> {
-        self.conditions.iter().flatten().filter(|condition| !condition.is_settled)
-    }
-
-    /// `fields` counts their shadows too.
-    fn script(&self, fields: usize) -> Option<String> {
-        let label = |condition: &Condition| {
-            (condition.place, format!("{}, offset {}", printable(&self.title), condition.offset))
-        };
-        smt::script(self.procedure.as_ref()?, fields, &Vec::from_iter(self.open().map(label)))
-    }
-
-    fn failure(&self, offset: Option<Offset>, message: String) -> Failure {
-        Failure { method: self.title.clone(), offset, message, selection: self.selection }
-    }
-}
-
-fn sites(
-    file: &ClassFile,
-    code: &Code,
-    title: &str,
-    selection: Selection,
-) -> BTreeMap<Offset, Site> {
-    let lines = std::cell::LazyCell::new(|| code.lines(&file.pool));
-    let site = |(offset, _)| Site {
-        method: title.into(),
-        offset,
-        instruction: listing::instruction(code.bytecode, offset, &file.pool),
-        source_file: file.source_file.map(|name| decode(name).into()),
-        line: lines.at(offset),
-        proved: true,
-        by: Some("intervals"),
-        operands: Vec::new(),
-        result: None,
-        overflows_with: None,
-        selection,
-    };
-    let operations = Instruction::all(code.bytecode)
-        .filter(|(_, instruction)| arithmetic::is_operation(instruction.opcode));
-    operations.map(site).map(|site| (site.offset, site)).collect()
 }
 
 impl<'a> Prover<'a> {
@@ -375,61 +316,5 @@ impl<'a> Prover<'a> {
                 standing.map(|(number, _)| self.about(ClauseId(number))).collect();
             return outcome;
         }
-    }
-}
-
-fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
-    let mut is_founded = attempt.conditions.is_some();
-    outcome.failures.extend((!is_founded).then(|| {
-        attempt.failure(
-            None,
-            "the method takes more work than the budget allows; raise --budget".into(),
-        )
-    }));
-    for condition in attempt.open() {
-        let message = match condition.duty {
-            Duty::Bounds => "the bounds at the head of a loop are not proved",
-            // Its callee has been proved for any int.
-            Duty::Argument(_) if !attempt.is_selected => continue,
-            Duty::Argument(_) => {
-                "an argument is not proved to be a byte, a char or a short, as its parameter is"
-            }
-            Duty::Policy(_) | Duty::Clauses(_) => continue,
-        };
-        is_founded &= !matches!(condition.duty, Duty::Bounds);
-        outcome.failures.push(attempt.failure(Some(condition.offset), message.into()));
-    }
-    // An instruction has a condition for each height of the stack at which it is reached.
-    let mut bounds = BTreeMap::<Offset, (Interval, Vec<Interval>)>::new();
-    for condition in attempt.conditions.iter().flatten() {
-        if let (Duty::Policy(operation), Some(site)) =
-            (&condition.duty, attempt.sites.get_mut(&condition.offset))
-        {
-            site.proved &= condition.is_settled;
-            let known = &mut bounds
-                .entry(condition.offset)
-                .or_insert_with(|| (operation.range, condition.bounds.clone()))
-                .1;
-            known
-                .iter_mut()
-                .zip(&condition.bounds)
-                .for_each(|(known, &more)| *known = known.hull(more));
-        }
-    }
-    for mut site in attempt.sites.into_values() {
-        if let Some((range, mut bounds)) = bounds.remove(&site.offset).filter(|_| is_founded) {
-            site.result =
-                bounds.pop().filter(|result| result.is_within(range)).and_then(outcome::ends);
-            site.operands = bounds
-                .into_iter()
-                .filter_map(|operand| outcome::ends(operand.meet(range).unwrap_or(range)))
-                .collect();
-        }
-        site.proved &= is_founded;
-        site.by = site.by.filter(|_| site.proved);
-        outcome.summary.instructions += 1;
-        outcome.summary.proved += usize::from(site.proved);
-        outcome.summary.by_z3 += usize::from(site.by == Some("z3"));
-        outcome.instructions.push(site);
     }
 }

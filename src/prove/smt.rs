@@ -1,7 +1,7 @@
 //! Conditions as SMT-LIB, and z3.
 //!
-//! Each assignment gets a name, and each place a truth value that says that a run comes there
-//! (Flanagan and Saxe, *Avoiding exponential explosion*). A condition holds if no run comes to its
+//! Each assignment gets a name, and each place a truth value that says that a run comes there.
+//! A condition holds if no run comes to its
 //! assertion and breaks it, so `unsat` is a proof.
 
 use std::fmt::Write as _;
