@@ -53,9 +53,16 @@ impl Structure<'_, '_> {
     #[inline]
     fn locals_skeleton(&mut self, row: RowId) -> RowId {
         self.memo.skeleton(row, false).unwrap_or_else(|| {
-            let bones: Slots = self.rows.slots(row).iter().map(|&slot| self.bone(slot)).collect();
-            self.rules.meter.note(bones.len() / 4);
-            *self.memo.skeleton(row, false).insert(self.rows.locals_row(&bones))
+            let bones = self.rows.slots(row).iter().map(|&slot| self.bone(slot));
+            let (count, has_any) =
+                (bones.len(), bones.clone().fold(false, |any, bone| any | (bone != Type::TOP)));
+            let skeleton = if has_any {
+                self.rows.locals_row(&bones.collect::<Slots>())
+            } else {
+                RowId::EMPTY
+            };
+            self.rules.meter.note(count / 4);
+            *self.memo.skeleton(row, false).insert(skeleton)
         })
     }
 

@@ -51,6 +51,8 @@ pub(crate) struct Checker {
     property: Formula<Applicable>,
     pub(super) buffers: Buffers,
     sweep: Sweep<State>,
+    /// That of a method without joins.
+    frame: Frame,
     /// The checks of the last search that did not pass at a glance, if the method has no joins.
     pub(crate) checks: Vec<Check>,
     pub(super) budget: u64,
@@ -62,6 +64,7 @@ impl Checker {
             property: Formula::Atom(Applicable).always(),
             buffers: Buffers::default(),
             sweep: Sweep::new(),
+            frame: Frame::default(),
             checks: Vec::new(),
             budget,
         }
@@ -115,6 +118,38 @@ impl Checker {
     /// Checks `G applicable`. With `find_uneven`, also looks for a join of two stack heights.
     #[inline]
     pub(crate) fn check(
+        &mut self,
+        body: Body,
+        types: &mut Types,
+        reduction: Reduction,
+        find_uneven: bool,
+    ) -> Outcome {
+        if reduction == Reduction::ALL
+            && !body.program.has_joins
+            && let Some(outcome) = self.follow_only_path(body, types)
+        {
+            return outcome;
+        }
+        self.search(body, types, reduction, find_uneven)
+    }
+
+    /// Without joins, the reduced structure is one state, whose one transition runs through the whole
+    /// method. So there is nothing to store. `None` if that run does not come to a proper end.
+    #[inline(always)]
+    fn follow_only_path(&mut self, body: Body, types: &mut Types) -> Option<Outcome> {
+        let (program, mut rules) =
+            (body.program, Rules::new(body, types, Dialect::Paths, self.budget));
+        self.checks.clear();
+        rules.log = Some(&mut self.checks);
+        self.frame.set(&program.entry, &[], program.starts_uninitialised());
+        let (last, true) = rules.run(&program.ops, &mut self.frame) else { return None };
+        rules.meter.spend(last + 1).ok()?;
+        let (steps, work) = (last as u64 + 1, rules.meter.spent());
+        Some(Outcome { fault: Ok(None), unknown: rules.unknown, uneven: None, steps, work })
+    }
+
+    #[inline(never)]
+    fn search(
         &mut self,
         body: Body,
         types: &mut Types,

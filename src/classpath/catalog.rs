@@ -1,10 +1,11 @@
 //! The classes of several inputs, by name.
 
-use ahash::RandomState;
 use fixedbitset::FixedBitSet;
+use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::entry::Entry;
+use super::names::hash;
 
 /// The position of a class among all those that were listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,19 +46,21 @@ impl Catalog {
 
     /// To be called again after an entry's name has changed.
     pub(super) fn index_names(&mut self) {
-        let mut order: Vec<EntryId> = (0..self.entries.len() as u32).map(EntryId).collect();
+        let ids: Vec<EntryId> = (0..self.entries.len() as u32).map(EntryId).collect();
+        let mut runs: Vec<_> =
+            ids.chunk_by(|&a, &b| self.precedence(a) == self.precedence(b)).collect();
         // Each entry goes before those that came earlier. So of two equal entries in one archive
         // the later is found, as in a JVM.
-        order.sort_by_cached_key(|&id| std::cmp::Reverse(self.precedence(id)));
-        self.first = HashTable::with_capacity(order.len());
-        self.next = vec![None; order.len()];
+        runs.sort_by_cached_key(|run| std::cmp::Reverse(self.precedence(run[0])));
+        self.first = HashTable::with_capacity(ids.len());
+        self.next = vec![None; ids.len()];
         let Self { entries, first, next, hasher, .. } = self;
         let name = |id: &EntryId| &*entries[id.index()].1.name;
-        for id in order {
+        for &id in runs.into_iter().flatten() {
             let slot = first.entry(
-                hasher.hash_one(name(&id)),
+                hash(hasher, name(&id)),
                 |other| name(other) == name(&id),
-                |id| hasher.hash_one(name(id)),
+                |id| hash(hasher, name(id)),
             );
             let head = slot.or_insert(id).into_mut();
             next[id.index()] = Some(std::mem::replace(head, id)).filter(|&earlier| earlier != id);
@@ -84,8 +87,7 @@ impl Catalog {
 
     /// The entries listed under `name`, in the order of precedence.
     pub(super) fn named(&self, name: &[u8]) -> impl Iterator<Item = EntryId> + use<'_> {
-        let first =
-            self.first.find(self.hasher.hash_one(name), |&id| *self.entry(id).name == *name);
+        let first = self.first.find(hash(&self.hasher, name), |&id| *self.entry(id).name == *name);
         std::iter::successors(first.copied(), |id| self.next[id.index()])
     }
 }

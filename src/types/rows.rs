@@ -4,7 +4,7 @@
 //! of rows, all full but the topmost, and deep stacks share their lower rows. So neither 65,535
 //! locals nor a stack 65,535 deep costs its size at every state.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use bumpalo::Bump;
 use foldhash::fast::RandomState;
@@ -16,7 +16,7 @@ use crate::classfile::Register;
 
 /// The slots in a full row of a stack.
 const FULL: usize = 16;
-/// Up to this many rows are compared one by one. Most methods have no more, and hash nothing.
+/// Up to this many rows are compared one by one. Most methods have no more, and need no table.
 const FEW: usize = 16;
 
 /// Two rows of one [`Rows`] are equal exactly when their numbers are.
@@ -33,6 +33,8 @@ impl RowId {
 
 #[derive(Clone, Copy)]
 struct Row<'a> {
+    /// A hash of the rest.
+    digest: u64,
     below: RowId,
     /// Of this row and all below it.
     height: u32,
@@ -84,7 +86,7 @@ impl<'a> Rows<'a> {
         }
         mirrored.clear();
         let mut rows = bumpalo::collections::Vec::with_capacity_in(32, arena);
-        rows.push(Row { below: RowId::EMPTY, height: 0, slots: &[] });
+        rows.push(Row { digest: 0, below: RowId::EMPTY, height: 0, slots: &[] });
         Self {
             frame,
             arena,
@@ -142,28 +144,32 @@ impl<'a> Rows<'a> {
             return below;
         }
         self.cost += slots.len() / 4;
-        let is_same = |row: &Row| {
-            row.below == below && row.slots.len() == slots.len() && row.slots.iter().eq(slots)
-        };
+        let digest = self.digest(below, slots);
+        let is_same = |row: &Row| row.digest == digest && row.below == below && row.slots == slots;
         let known = match self.rows.len() <= FEW {
             true => self.rows.iter().position(is_same).map(|index| RowId(index as u32)),
-            false => self
-                .numbers
-                .find(self.hasher.hash_one((below, slots)), |id| is_same(&self.rows[id.index()]))
-                .copied(),
+            false => self.numbers.find(digest, |id| is_same(&self.rows[id.index()])).copied(),
         };
-        known.unwrap_or_else(|| self.add(below, slots))
+        known.unwrap_or_else(|| self.add(below, slots, digest))
     }
 
-    fn add(&mut self, below: RowId, slots: &[Type]) -> RowId {
+    #[inline]
+    fn digest(&self, below: RowId, slots: &[Type]) -> u64 {
+        let mut hasher = self.hasher.build_hasher();
+        (below, slots.len() as u32).hash(&mut hasher);
+        let (fours, rest) = slots.as_chunks::<4>();
+        let last = std::array::from_fn(|place| rest.get(place).copied().unwrap_or(Type::TOP));
+        fours.iter().chain([&last]).for_each(|four| hasher.write_u128(Type::pack(*four)));
+        hasher.finish()
+    }
+
+    fn add(&mut self, below: RowId, slots: &[Type], digest: u64) -> RowId {
         let (id, height) =
             (RowId(self.rows.len() as u32), self.rows[below.index()].height + slots.len() as u32);
-        self.rows.push(Row { below, height, slots: self.arena.alloc_slice_copy(slots) });
-        self.cost += size_of_val(slots) + 3 * size_of::<Row>();
+        self.rows.push(Row { digest, below, height, slots: self.arena.alloc_slice_copy(slots) });
+        self.cost += size_of_val(slots) + 2 * size_of::<Row>() + size_of::<u64>();
         if self.rows.len() > FEW {
-            let hash = |id: &RowId| {
-                self.hasher.hash_one((self.rows[id.index()].below, self.rows[id.index()].slots))
-            };
+            let hash = |id: &RowId| self.rows[id.index()].digest;
             for unlisted in (self.numbers.len() as u32..=id.0).map(RowId) {
                 self.numbers.insert_unique(hash(&unlisted), unlisted, hash);
             }
@@ -176,7 +182,12 @@ impl<'a> Rows<'a> {
     pub(crate) fn enter(&mut self, entry: &'a [Type], this_uninitialised: bool) {
         self.frame.set(entry, &[], this_uninitialised);
         if self.rows.len() == 1 && !entry.is_empty() {
-            self.rows.push(Row { below: RowId::EMPTY, height: entry.len() as u32, slots: entry });
+            self.rows.push(Row {
+                digest: self.digest(RowId::EMPTY, entry),
+                below: RowId::EMPTY,
+                height: entry.len() as u32,
+                slots: entry,
+            });
             self.locals = Some((RowId(1), self.frame.revision));
         }
     }

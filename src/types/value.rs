@@ -122,6 +122,12 @@ impl Type {
         Self::tagged(UNION, number as u32)
     }
 
+    /// For hashing several at once.
+    #[inline]
+    pub(super) fn pack(four: [Self; 4]) -> u128 {
+        four.into_iter().rev().fold(0, |packed, slot| packed << 32 | u128::from(slot.0))
+    }
+
     #[inline]
     pub(crate) fn view(self) -> View {
         let payload = self.0 & ((1 << SHIFT) - 1);
