@@ -23,6 +23,12 @@ enum Shortcut {
     Jump,
     /// A field instruction or an invocation of three bytes.
     Member,
+    /// `invokeinterface`
+    Interface,
+    /// `ldc`
+    Constant,
+    /// `new`, `checkcast` or `instanceof`.
+    OfClass,
     None,
 }
 
@@ -43,6 +49,9 @@ static SHORTCUTS: LazyLock<[(Shortcut, Op); 256]> = LazyLock::new(|| {
             _ if (Opcode::GETSTATIC.0..=Opcode::INVOKESTATIC.0).contains(&opcode.0) => {
                 Shortcut::Member
             }
+            _ if opcode == Opcode::INVOKEINTERFACE => Shortcut::Interface,
+            Layout::ShortConstant => Shortcut::Constant,
+            Layout::Pooled if opcode.info().effect == Effect::OfClass => Shortcut::OfClass,
             _ => Shortcut::None,
         };
         (shortcut, Op::new(opcode, rule))
@@ -122,11 +131,21 @@ impl Program {
         decoder.handlers(code)?;
         let fault = decoder.fault;
         self.is_whole = true;
-        if class.file.version.has(Version::STACK_MAPS) {
-            self.strict_fault = self.misplaced_variable(code).or(self.strict_fault);
+        if class.file.version.has(Version::STACK_MAPS)
+            && let Some(fault) = self.misplaced_variable(code)
+        {
+            self.strict_fault = Some(fault);
         }
-        let fault = fault.or(self.strict_fault.filter(|_| class.file.version.has(Version::JAVA_7)));
-        fault.map_or(Ok(()), Err).map(|()| self.collect_registers())
+        if let Some(fault) = fault {
+            return Err(fault);
+        }
+        if let Some(fault) = &self.strict_fault
+            && class.file.version.has(Version::JAVA_7)
+        {
+            return Err(*fault);
+        }
+        self.collect_registers();
+        Ok(())
     }
 
     /// Whether a variable starts or ends within an instruction.
@@ -264,6 +283,32 @@ impl Decoder<'_, '_> {
                 {
                     return None;
                 }
+                self.program.push(offset, op).rule = rule;
+                Some(3)
+            }
+            (Shortcut::Interface, &[_, high, low, count, 0, ..]) => {
+                let index = PoolIndex(u16::from_be_bytes([high, low]));
+                let rule = self.member(Opcode::INVOKEINTERFACE, index, [count, 0], offset).ok()?;
+                self.program.push(offset, op).rule = rule;
+                Some(5)
+            }
+            (Shortcut::Constant, &[_, index, ..]) => {
+                let value = signatures::constant(
+                    self.class,
+                    Opcode::LDC,
+                    PoolIndex(index.into()),
+                    self.types,
+                )
+                .ok()?;
+                self.program.push(offset, op).rule = Rule::Push(value);
+                Some(2)
+            }
+            (Shortcut::OfClass, &[_, high, low, ..]) => {
+                let index = PoolIndex(u16::from_be_bytes([high, low]));
+                let rule = self
+                    .signatures
+                    .of_class(&self.class.file.pool, op.opcode, index, 0, self.types)
+                    .ok()?;
                 self.program.push(offset, op).rule = rule;
                 Some(3)
             }

@@ -374,7 +374,7 @@ impl Signatures {
     }
 
     /// The rule of `new`, `anewarray`, `multianewarray`, `checkcast` or `instanceof`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn of_class(
         &mut self,
         pool: &Pool,
@@ -420,7 +420,7 @@ fn since(class: Subject, index: PoolIndex, version: u16) -> Result<(), Constrain
 }
 
 /// The type that `ldc`, `ldc_w` or `ldc2_w` pushes.
-#[inline]
+#[inline(always)]
 pub(super) fn constant(
     class: Subject,
     opcode: Opcode,
