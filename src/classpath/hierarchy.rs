@@ -42,6 +42,8 @@ pub(crate) struct Hierarchy<'w> {
     /// The class that was entered and its superclasses, and the class that cuts that list short.
     lineage: Vec<ClassName>,
     unknown_ancestor: Option<ClassName>,
+    /// What it has cost to work out the nodes, in supertypes and final methods that were looked at.
+    pub(super) effort: usize,
 }
 
 impl<'w> Hierarchy<'w> {
@@ -56,7 +58,20 @@ impl<'w> Hierarchy<'w> {
             overridden: false,
             lineage: Vec::new(),
             unknown_ancestor: None,
+            effort: 0,
         }
+    }
+
+    pub(crate) fn effort(&self) -> usize {
+        self.effort
+    }
+
+    /// Ends the life of every name but the well-known ones.
+    pub(crate) fn clear(&mut self) {
+        self.names.clear();
+        self.nodes.clear();
+        self.lineage.clear();
+        self.effort = 0;
     }
 
     pub(crate) fn early(&mut self) -> &mut EarlyClasses {
@@ -116,13 +131,14 @@ impl<'w> Hierarchy<'w> {
     }
 
     fn define(&mut self, name: ClassName, contents: Option<Contents>, entry: Option<EntryId>) {
-        let (superclass, interfaces) = match &contents {
+        let (superclass, interfaces): (_, SmallVec<_>) = match &contents {
             Some(Contents::Class(summary)) => (
                 summary.superclass().map(|superclass| self.intern(superclass)),
                 summary.interfaces().map(|interface| self.intern(interface)).collect(),
             ),
             _ => Default::default(),
         };
+        self.effort += 1 + interfaces.len();
         if self.nodes.len() <= name.0 as usize {
             self.nodes.resize_with(name.0 as usize + 1, Node::default);
         }

@@ -177,7 +177,7 @@ impl Hierarchy<'_> {
     fn overridden_final(&mut self, name: ClassName, superclass: ClassName) -> Option<Breach> {
         let mut overridden = None;
         let overrides = |this: &mut Self, ancestor| {
-            this.summary(ancestor)?;
+            this.effort += 1 + this.summary(ancestor)?.final_methods.len();
             let (class, above) = (this.known(name), this.known(ancestor));
             overridden = above.final_methods.iter().copied().find(|method| {
                 class

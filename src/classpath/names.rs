@@ -70,10 +70,18 @@ impl Names {
             table: HashTable::new(),
             state: RandomState::default(),
         };
-        for name in ClassName::WELL_KNOWN {
-            names.add(name);
-        }
+        names.clear();
         names
+    }
+
+    /// Leaves only the well-known names.
+    pub(super) fn clear(&mut self) {
+        self.text.clear();
+        self.spellings.clear();
+        self.table.clear();
+        for name in ClassName::WELL_KNOWN {
+            self.add(name);
+        }
     }
 
     #[inline]

@@ -28,10 +28,19 @@ impl<'w> Types<'w> {
             unions: Vec::new(),
             united: AHashMap::new(),
         };
-        for (_, _, primitive) in Type::PRIMITIVES {
-            types.array_of(primitive);
-        }
+        types.clear();
         types
+    }
+
+    /// Ends the life of every type that is no constant.
+    pub(crate) fn clear(&mut self) {
+        self.classes.clear();
+        self.components.clear();
+        self.arrays.clear();
+        self.forget_unions();
+        for (_, _, primitive) in Type::PRIMITIVES {
+            self.array_of(primitive);
+        }
     }
 
     pub(crate) fn array_of(&mut self, component: Type) -> Type {

@@ -133,6 +133,7 @@ impl<'w> Worker<'w> {
 
 fn verify_class(world: &World, job: &Job, file: &ClassFile, tools: &mut Tools) -> Option<Outcome> {
     let summary = world.record(job.entry, Ok(file))?;
+    tools.age(file);
     tools.stats.end(Phase::Parse);
     let (class, mut answers) = (tools.enter(job.scope, job.entry, summary, file), Answers::CLEAN);
     let supertypes = match class_level::check(class, tools, &mut answers) {

@@ -31,6 +31,8 @@ pub(super) struct Tools<'w> {
     pub(super) checker: Checker,
     verifiers: Verifiers,
     pub(super) stats: Stats,
+    /// How many constants the classes have had since the types were cleared.
+    constants: usize,
 }
 
 impl<'w> Tools<'w> {
@@ -43,7 +45,20 @@ impl<'w> Tools<'w> {
             checker: Checker::new(options.budget),
             verifiers: Verifiers::default(),
             stats: Stats::new(options.stats),
+            constants: 0,
         }
+    }
+
+    /// To be called before each class, while no type is in use. Tables of all the names so far would
+    /// outgrow the processor's caches, so they start afresh now and then: seldom enough that looking
+    /// the classes up again is a small part of the work.
+    pub(super) fn age(&mut self, file: &ClassFile) {
+        const FEWEST_CONSTANTS: usize = 100_000;
+        if self.constants > self.types.classes.effort().max(FEWEST_CONSTANTS) {
+            self.types.clear();
+            self.constants = 0;
+        }
+        self.constants += file.pool.count();
     }
 
     /// Makes a class the one whose methods are verified.
@@ -146,7 +161,7 @@ impl<'m, 'w> Methods<'m, 'w> {
     #[inline]
     pub(super) fn verify(&mut self, method: &Method) -> Result<(), String> {
         let Some(code) = &method.code else { return Ok(()) };
-        let Tools { options, types, signatures, program, checker, verifiers, stats } =
+        let Tools { options, types, signatures, program, checker, verifiers, stats, .. } =
             &mut *self.tools;
         let (class, may_fall_back) =
             (self.class, jvm::falls_back(self.class.file.version, self.verifier));
