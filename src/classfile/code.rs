@@ -245,12 +245,14 @@ impl<'a> Code<'a> {
     }
 
     fn check_variables(&self, pool: &Pool<'a>, types: &[[u8; 10]]) -> Result<()> {
-        let (at, mut identities) = (self.attributes.at(), SmallVec::<[u64; 32]>::new());
+        // Rows can only be the same where their registers are, and mostly those all differ.
+        let (at, mut registers) = (self.attributes.at(), 0u64);
         self.variables().try_for_each(|variable| {
-            identities.push(variable.identity());
+            registers |= 1 << (variable.register.0 % 64);
             self.check_variable(pool, variable, Kind::LocalVariableTable, at)
         })?;
-        if !pool.version.has(Version::JAVA_5) || identities.len() < 2 && types.is_empty() {
+        let all_differ = registers.count_ones() as usize == self.variables.len();
+        if !pool.version.has(Version::JAVA_5) || all_differ && types.is_empty() {
             return Ok(());
         }
         let name_of = |identity: u64| decode(pool.utf8(PoolIndex(identity as u16)));
@@ -263,6 +265,8 @@ impl<'a> Code<'a> {
                 "Duplicated {kind:?} attribute entry for '{name}' in class file %s"
             )
         };
+        let mut identities: SmallVec<[u64; 32]> =
+            self.variables().map(|variable| variable.identity()).collect();
         identities.sort_unstable();
         if let Some(pair) = identities.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(twice(Kind::LocalVariableTable, pair[0]));

@@ -43,9 +43,12 @@ impl<T: Clone> Memo<T> {
         Self(RwLock::default())
     }
 
+    fn get(&self, key: &[u8]) -> Option<T> {
+        self.0.read().ok()?.get(key).cloned()
+    }
+
     fn get_or(&self, key: &[u8], make: impl FnOnce() -> Option<T>) -> Option<T> {
-        let known = self.0.read().ok()?.get(key).cloned();
-        known.or_else(|| {
+        self.get(key).or_else(|| {
             let value = make()?;
             self.0.write().ok()?.insert(key.into(), value.clone());
             Some(value)
@@ -109,6 +112,9 @@ impl Platform {
                 self.packages
                     .get_or(package, || Some(!image.modules_of(package).is_empty()))
                     .filter(|&has| has)?;
+                if let Some(known) = self.summaries.get(name) {
+                    return Some(known);
+                }
                 image.modules_of(package).into_iter().find_map(|module| {
                     let at = |path: &[u8]| {
                         image.find(module, path).map(|found| Location::Image(image.clone(), found))

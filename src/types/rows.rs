@@ -16,8 +16,6 @@ use crate::classfile::Register;
 
 /// The slots in a full row of a stack.
 const FULL: usize = 16;
-/// Up to this many rows are compared one by one. Most methods have no more, and need no table.
-const FEW: usize = 16;
 
 /// Two rows of one [`Rows`] are equal exactly when their numbers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -146,10 +144,7 @@ impl<'a> Rows<'a> {
         self.cost += slots.len() / 4;
         let digest = self.digest(below, slots);
         let is_same = |row: &Row| row.digest == digest && row.below == below && row.slots == slots;
-        let known = match self.rows.len() <= FEW {
-            true => self.rows.iter().position(is_same).map(|index| RowId(index as u32)),
-            false => self.numbers.find(digest, |id| is_same(&self.rows[id.index()])).copied(),
-        };
+        let known = self.numbers.find(digest, |id| is_same(&self.rows[id.index()])).copied();
         known.unwrap_or_else(|| self.add(below, slots, digest))
     }
 
@@ -164,16 +159,16 @@ impl<'a> Rows<'a> {
     }
 
     fn add(&mut self, below: RowId, slots: &[Type], digest: u64) -> RowId {
+        self.cost += size_of_val(slots) + 2 * size_of::<Row>() + size_of::<u64>();
+        self.list(below, self.arena.alloc_slice_copy(slots), digest)
+    }
+
+    #[inline]
+    fn list(&mut self, below: RowId, slots: &'a [Type], digest: u64) -> RowId {
         let (id, height) =
             (RowId(self.rows.len() as u32), self.rows[below.index()].height + slots.len() as u32);
-        self.rows.push(Row { digest, below, height, slots: self.arena.alloc_slice_copy(slots) });
-        self.cost += size_of_val(slots) + 2 * size_of::<Row>() + size_of::<u64>();
-        if self.rows.len() > FEW {
-            let hash = |id: &RowId| self.rows[id.index()].digest;
-            for unlisted in (self.numbers.len() as u32..=id.0).map(RowId) {
-                self.numbers.insert_unique(hash(&unlisted), unlisted, hash);
-            }
-        }
+        self.rows.push(Row { digest, below, height, slots });
+        self.numbers.insert_unique(digest, id, |id| self.rows[id.index()].digest);
         id
     }
 
@@ -182,13 +177,8 @@ impl<'a> Rows<'a> {
     pub(crate) fn enter(&mut self, entry: &'a [Type], this_uninitialised: bool) {
         self.frame.set(entry, &[], this_uninitialised);
         if self.rows.len() == 1 && !entry.is_empty() {
-            self.rows.push(Row {
-                digest: self.digest(RowId::EMPTY, entry),
-                below: RowId::EMPTY,
-                height: entry.len() as u32,
-                slots: entry,
-            });
-            self.locals = Some((RowId(1), self.frame.revision));
+            let row = self.list(RowId::EMPTY, entry, self.digest(RowId::EMPTY, entry));
+            self.locals = Some((row, self.frame.revision));
         }
     }
 
