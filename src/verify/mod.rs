@@ -82,7 +82,10 @@ fn run(
         if jobs.first().is_some_and(|job| job.task == Task::Class) {
             linking::pass_on(world, options, &jobs, &mut outcomes);
         }
-        (outcomes.into_iter().flatten().map(|outcome| outcome.report).collect::<Vec<_>>(), stats)
+        (
+            outcomes.into_iter().filter_map(|outcome| Some(outcome?.report)).collect::<Vec<_>>(),
+            stats,
+        )
     });
 
     // A jar of resources among a build's jars is usual. A run that checks nothing is a mistake.
