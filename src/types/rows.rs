@@ -16,6 +16,8 @@ use crate::classfile::Register;
 
 /// The slots in a full row of a stack.
 const FULL: usize = 16;
+/// What a row costs beside its slots, with the room that its tables keep to grow.
+const BYTES_PER_ROW: usize = 72;
 
 /// Two rows of one [`Rows`] are equal exactly when their numbers are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -159,7 +161,7 @@ impl<'a> Rows<'a> {
     }
 
     fn add(&mut self, below: RowId, slots: &[Type], digest: u64) -> RowId {
-        self.cost += size_of_val(slots) + 2 * size_of::<Row>() + size_of::<u64>();
+        self.cost += size_of_val(slots) + BYTES_PER_ROW;
         self.list(below, self.arena.alloc_slice_copy(slots), digest)
     }
 

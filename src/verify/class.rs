@@ -185,3 +185,41 @@ fn verify_methods(class: Subject, task: Task, tools: &mut Tools, mut so_far: Ans
         .or_else(|message: String| attempt(Dialect::Inference, Some(message)))
         .expect("nothing follows type inference")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::verify::testing::world;
+
+    #[test]
+    fn answers_stay_the_same_while_the_tables_start_afresh() {
+        let class = |name: &str, superclass: &str, descriptor: &str| {
+            format!(
+                "{{name: t/{name}, super: {superclass}, methods: [{{name: run, flags: [static], descriptor: '{descriptor}', code: \"aload_0\\nareturn\"}}]}}"
+            )
+        };
+        let classes = [
+            class("A", "java/lang/Object", "([Lt/B;)[Lt/A;"),
+            class("B", "t/A", "([[Lt/A;)[[Lt/B;"),
+            class("C", "t/B", "(Lt/Gone;)Lt/A;"),
+        ];
+        let world = world(&format!("{{version: 1, classes: [{}]}}", classes.join(", ")));
+        let options = Options::default();
+        let mut worker = Worker::new(&world, &options);
+        let marker = |worker: &mut Worker| worker.tools.types.classes.intern(b"t/Marker");
+        let first_marker = marker(&mut worker);
+        let mut round = || -> Vec<_> {
+            let verify = |entry| {
+                let job = Job { entry, scope: world.scope(entry), task: Task::Class };
+                let report = worker.verify(&job).unwrap().report;
+                (report.verdict, serde_json::to_string(&report).unwrap())
+            };
+            world.input_classes().into_iter().map(verify).collect()
+        };
+        let first = round();
+        let verdicts: Vec<_> = first.iter().map(|(verdict, _)| *verdict).collect();
+        assert_eq!(verdicts, [Verdict::Safe, Verdict::Unsafe, Verdict::Undecided]);
+        (0..10_000).for_each(|_| assert_eq!(round(), first));
+        assert_ne!(marker(&mut worker), first_marker, "the tables were never cleared");
+    }
+}
