@@ -66,13 +66,14 @@ fn hot_parts(criterion: &mut Criterion) {
 fn growth(criterion: &mut Criterion) {
     let verifier = Verifier::new();
     let mut group = criterion.benchmark_group("growth");
-    for scale in [1, 10] {
-        for (name, classes, times, version, piece) in [
-            ("many classes", 1000 * scale, 10, 49, CHOICES),
-            ("one straight method", 1, 1200 * scale, 52, STRAIGHT),
-            ("one method with frames", 1, 1500 * scale, 52, FRAMED),
-            ("one method without frames", 1, 800 * scale, 49, CHOICES),
-        ] {
+    for (name, (classes, more_classes), (times, more_times), version, piece) in [
+        ("many classes", (1000, 10_000), (10, 10), 49, CHOICES),
+        ("one straight method", (1, 1), (1200, 12_000), 52, STRAIGHT),
+        ("one method with frames", (1, 1), (1500, 15_000), 52, FRAMED),
+        ("one method without frames", (1, 1), (800, 8000), 49, CHOICES),
+    ] {
+        // One straight after the other, because a machine's speed drifts.
+        for (scale, classes, times) in [(1, classes, times), (10, more_classes, more_times)] {
             let inputs = assemble(&model(version, classes, times, piece));
             assert!(verifier.verify(inputs.clone()).holds(), "{name}");
             group.throughput(Throughput::Elements((classes * times) as u64));
