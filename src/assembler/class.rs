@@ -5,7 +5,7 @@ use super::constants::{Constants, number_of_type};
 use super::max_stack::greatest_height;
 use super::schema::{self, FlagList};
 use super::tokens::{SyntaxError, Tokens};
-use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::descriptor::Parameters;
 use crate::classfile::edit::NewCode;
 use crate::classfile::encode::{self, Piece};
 use crate::classfile::pool_builder::{PoolBuilder, TooLarge, row, table};
@@ -213,8 +213,7 @@ fn assemble_code(
         targets.push(labels[2]);
     }
 
-    let parameters: usize =
-        Parameters::of(method.descriptor.as_bytes()).map(descriptor::slots).sum();
+    let parameters: usize = Parameters::of(method.descriptor.as_bytes()).slots();
     let locals = block
         .code
         .iter()

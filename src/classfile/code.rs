@@ -6,8 +6,10 @@ use smallvec::SmallVec;
 
 use super::attribute::{self, Attribute, Kind, Place};
 use super::error::{Result, format_error, require};
+use super::instruction::Instruction;
+use super::opcodes::Effect;
 use super::reader::{Reader, cell};
-use super::{Offset, Pool, PoolIndex, Register, Tag, Version, descriptor};
+use super::{OBJECT, Offset, Pool, PoolIndex, Register, Tag, Version, descriptor};
 use crate::text::decode;
 
 /// One row of the exception table.
@@ -19,6 +21,17 @@ pub(crate) struct Handler {
     pub(crate) target: Offset,
     /// `NONE` catches everything.
     pub(crate) catch_type: PoolIndex,
+}
+
+impl Handler {
+    pub(crate) fn covers(&self, offset: Offset) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
+    /// The class that it catches. `Object` stands for everything.
+    pub(crate) fn class_name<'a>(&self, pool: &Pool<'a>) -> &'a [u8] {
+        if self.catch_type == PoolIndex::NONE { OBJECT } else { pool.class_name(self.catch_type) }
+    }
 }
 
 /// One row of a `LocalVariableTable` or a `LocalVariableTypeTable`.
@@ -163,6 +176,20 @@ impl<'a> Code<'a> {
             target: Offset(cell(row, 2)),
             catch_type: PoolIndex(cell(row, 3)),
         })
+    }
+
+    /// Where jumps and handlers lead, in code that meets the static constraints.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = Offset> {
+        let jumps =
+            Instruction::all(self.bytecode).flat_map(|(at, instruction)| instruction.targets(at));
+        jumps.chain(self.handlers().map(|handler| handler.target))
+    }
+
+    /// The instructions after its `jsr`s.
+    pub(crate) fn return_sites(&self) -> Vec<Offset> {
+        let calls = Instruction::all(self.bytecode)
+            .filter(|(_, instruction)| instruction.opcode.info().effect == Effect::Call);
+        calls.map(|(_, call)| call.next).collect()
     }
 
     #[inline]

@@ -34,10 +34,7 @@ pub(crate) fn array_of(name: &[u8]) -> Vec<u8> {
 
 /// The name of the array that `newarray` makes with this operand.
 pub(crate) fn primitive_array(element: i16) -> Option<[u8; 2]> {
-    super::opcodes::ARRAY_TYPES
-        .iter()
-        .find(|row| i16::from(row.0) == element)
-        .map(|row| [b'[', row.2])
+    super::opcodes::array_type(element).map(|row| [b'[', row.2])
 }
 
 /// The values of an integer type, a boolean or a char.
@@ -82,6 +79,11 @@ pub(crate) struct Parameters<'a>(&'a [u8]);
 impl<'a> Parameters<'a> {
     pub(crate) fn of(descriptor: &'a [u8]) -> Self {
         Self(descriptor.get(1..).unwrap_or_default())
+    }
+
+    /// The slots that they take together.
+    pub(crate) fn slots(self) -> usize {
+        self.map(slots).sum()
     }
 
     /// The return type, which may be `V`.

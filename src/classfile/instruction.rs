@@ -32,8 +32,8 @@ impl Switch<'_> {
     }
 
     /// Each key with its jump.
-    pub(crate) fn cases(&self) -> impl Iterator<Item = (i32, i32)> {
-        let word = |position: usize| i32::from_be_bytes(self.words[position]);
+    pub(crate) fn cases(self) -> impl Iterator<Item = (i32, i32)> {
+        let word = move |position: usize| i32::from_be_bytes(self.words[position]);
         let count = if self.low.is_some() { self.words.len() } else { self.words.len() / 2 };
         (0..count).map(move |case| match self.low {
             Some(low) => (low + case as i32, word(case)),
@@ -84,9 +84,9 @@ impl From<Truncated> for Undecodable {
 
 impl<'a> Instruction<'a> {
     /// Where it may jump from `at`, in code that meets the static constraints.
-    pub(crate) fn targets(&self, at: Offset) -> impl Iterator<Item = Offset> {
-        let (first, switch) = match &self.operand {
-            Operand::Jump(distance) => (Some(*distance), None),
+    pub(crate) fn targets(self, at: Offset) -> impl Iterator<Item = Offset> {
+        let (first, switch) = match self.operand {
+            Operand::Jump(distance) => (Some(distance), None),
             Operand::Switch(switch) => (Some(switch.default), Some(switch)),
             _ => (None, None),
         };

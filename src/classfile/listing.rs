@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::instruction::{Instruction, Operand};
-use super::opcodes::{ARRAY_TYPES, Layout, Opcode};
+use super::opcodes::{Layout, Opcode, array_type};
 use super::{Offset, Pool, PoolIndex, Tag};
 use crate::text::decode;
 
@@ -41,12 +41,10 @@ pub(crate) fn instruction(bytecode: &[u8], offset: Offset, pool: &Pool) -> Strin
         }
         Operand::Local(register) => register.to_string(),
         Operand::Increment(register, amount) => format!("{register} {amount}"),
-        Operand::Number(number) => {
-            match ARRAY_TYPES.iter().find(|row| i16::from(row.0) == number) {
-                Some((_, name, _)) if opcode == Opcode::NEWARRAY => (*name).into(),
-                _ => number.to_string(),
-            }
-        }
+        Operand::Number(number) => match array_type(number) {
+            Some((_, name, _)) if opcode == Opcode::NEWARRAY => (*name).into(),
+            _ => number.to_string(),
+        },
         Operand::Constant(index, [dimensions, _]) => match opcode {
             Opcode::MULTIANEWARRAY => format!("{} {dimensions}", constant(pool, index)),
             Opcode::LDC | Opcode::LDC_W if pool.tag(index) == Tag::Class => {

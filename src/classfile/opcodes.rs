@@ -129,6 +129,11 @@ pub(crate) const ARRAY_TYPES: [(u8, &str, u8); 8] = [
     (11, "long", b'J'),
 ];
 
+/// The row of [`ARRAY_TYPES`] for an operand of `newarray`.
+pub(crate) fn array_type(number: i16) -> Option<(u8, &'static str, u8)> {
+    ARRAY_TYPES.into_iter().find(|row| i16::from(row.0) == number)
+}
+
 impl Opcode {
     pub(crate) const COUNT: usize = 202;
 
@@ -154,6 +159,11 @@ impl Opcode {
         (Self::IFEQ.0..=Self::IF_ICMPLE.0)
             .contains(&self.0)
             .then(|| TESTS[usize::from(self.0 - Self::IFEQ.0) % TESTS.len()])
+    }
+
+    /// Whether the next instruction may follow it.
+    pub(crate) fn falls_through(self) -> bool {
+        matches!(self.info().control, Control::Next | Control::Branch)
     }
 
     /// True of all but a few that surely cannot.

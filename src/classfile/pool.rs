@@ -298,6 +298,11 @@ impl<'a> Pool<'a> {
         self.utf8(self.referent(index))
     }
 
+    /// The name of the class that a member reference names.
+    pub(crate) fn owner_name(&self, index: PoolIndex) -> &'a [u8] {
+        self.class_name(self.member(index).owner)
+    }
+
     /// The parts of a member reference or of a dynamic constant.
     #[inline(always)]
     pub(crate) fn member(&self, index: PoolIndex) -> MemberRef {

@@ -52,14 +52,9 @@ enum Format {
 /// Of several classes with one name, the first is the program's.
 fn method(world: &World, linker: &mut Linker, name: &str) -> Result<MethodId, Failure> {
     let selection = common::select(world, name)?[0];
-    let class = linker
-        .load_entry(selection.entry)
-        .ok()
-        .filter(|&class| linker[class].entry() == Some(selection.entry));
-    let class = class.ok_or_else(|| {
+    let id = linker.method_at(selection.entry, selection.method).ok_or_else(|| {
         Failure::of(format_args!("the class of `{name}` is hidden by another of its name"))
     })?;
-    let id = MethodId { class, position: selection.method };
     linker.method(id).code.as_ref().map(|_| id).ok_or_else(|| common::without_code(Some(name)))
 }
 

@@ -7,7 +7,7 @@ use clap::Args;
 use super::Failure;
 use super::common::{self, Environment, Format};
 use crate::classpath::World;
-use crate::linker::{Linker, Store};
+use crate::linker::Store;
 use crate::output::{self, Contents};
 use crate::prove::{self, Annotations, Claims, Outcome, Prover, Solver};
 use crate::text::count;
@@ -91,8 +91,7 @@ impl Means {
         };
         let (annotations, store) =
             (path.as_deref().map(read).transpose()?.unwrap_or_default(), Store::default());
-        let prover =
-            Prover::new(world, Linker::new(world, world.input_classes()[0], &store), &annotations);
+        let prover = Prover::new(world, &store, &annotations);
         let mut prover = prover.map_err(|cause| {
             Failure::of(format_args!("{}: {cause}", path.unwrap_or_default().display()))
         })?;
@@ -140,8 +139,7 @@ pub(super) fn check_claims(
         serde::Deserialize::deserialize(claims).map_err(|cause| cause.to_string())?;
     let (annotations, store) =
         (Annotations::of(std::mem::take(&mut claims.annotations)), Store::default());
-    let mut prover =
-        Prover::new(world, Linker::new(world, world.input_classes()[0], &store), &annotations)?;
+    let mut prover = Prover::new(world, &store, &annotations)?;
     (prover.solver, prover.budget, prover.claims) =
         (Solver::Z3, environment.options().budget, Some(claims));
     let outcome = prover.prove();

@@ -44,8 +44,7 @@ impl<'a> Program<'a> {
         arguments: Vec<Value>,
     ) -> Option<Value> {
         let pool = &self.linker.file(class).pool;
-        let (owner, name) =
-            (self.class(pool.class_name(pool.member(index).owner)), MemberName::at(pool, index));
+        let (owner, name) = (self.class(pool.owner_name(index)), MemberName::at(pool, index));
         let targets = match opcode {
             Op::INVOKESTATIC | Op::INVOKESPECIAL => {
                 let is_static = opcode == Op::INVOKESTATIC;

@@ -15,8 +15,8 @@ use super::values::{
 };
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::instruction::{Instruction, Operand};
-use crate::classfile::opcodes::{Control, Effect, Opcode as Op, Sort};
-use crate::classfile::{Code, Handler, Offset, PoolIndex};
+use crate::classfile::opcodes::{Effect, Opcode as Op, Sort};
+use crate::classfile::{Code, Handler, Offset};
 use crate::lattice::{Flat, Lattice, Set, Stack};
 use crate::linker::{ClassId, MethodId};
 use crate::meter::OutOfBudget;
@@ -95,24 +95,14 @@ impl<'a> Program<'a> {
             return known.clone();
         }
         let (code, pool) = (self.code(method), &self.linker.file(method.class).pool);
-        let (mut joins, mut returns) =
-            (FixedBitSet::with_capacity(code.bytecode.len() + 1), Vec::new());
-        for (at, instruction) in Instruction::all(code.bytecode) {
-            joins.extend(instruction.targets(at).map(Offset::index));
-            returns.extend(
-                matches!(instruction.opcode, Op::JSR | Op::JSR_W).then_some(instruction.next),
-            );
-        }
-        joins.extend(code.handlers().map(|handler| handler.target.index()));
-        let caught = |handler: Handler| match handler.catch_type {
-            PoolIndex::NONE => (handler, self.class(crate::classfile::OBJECT)),
-            class => (handler, self.class(pool.class_name(class))),
-        };
+        let mut joins = FixedBitSet::with_capacity(code.bytecode.len() + 1);
+        joins.extend(code.targets().map(Offset::index));
+        let caught = |handler: Handler| (handler, self.class(handler.class_name(pool)));
         let layout = Rc::new(Layout {
             handlers: code.handlers().map(caught).collect(),
             number: self.layouts.len(),
             joins,
-            returns,
+            returns: code.return_sites(),
         });
         self.layouts.entry(method).or_insert(layout).clone()
     }
@@ -143,9 +133,7 @@ impl<'a> Program<'a> {
                 self.unwind(&mut walk, &layout);
             }
             at = instruction.next;
-            if !goes_on
-                || !matches!(instruction.opcode.info().control, Control::Next | Control::Branch)
-            {
+            if !goes_on || !instruction.opcode.falls_through() {
                 break;
             }
             if layout.joins.contains(at.index()) {
@@ -159,11 +147,8 @@ impl<'a> Program<'a> {
     /// Takes what the instruction has thrown, and what the JVM may, to the handlers and the callers.
     fn unwind(&mut self, walk: &mut Walk, layout: &Layout) {
         let (mut thrown, at) = (std::mem::take(&mut self.thrown), self.offset);
-        let mut handlers = layout
-            .handlers
-            .iter()
-            .filter(|(handler, _)| (handler.start..handler.end).contains(&at))
-            .peekable();
+        let mut handlers =
+            layout.handlers.iter().filter(|(handler, _)| handler.covers(at)).peekable();
         if handlers.peek().is_some() {
             let throwable = self.class(b"java/lang/Throwable");
             thrown.join(&self.kinds.only(Kind::Below(Side::Platform, throwable)));
@@ -257,9 +242,7 @@ impl<'a> Program<'a> {
                 let descriptor = pool.utf8(pool.member(index).descriptor);
                 let receivers =
                     usize::from(!matches!(opcode, Op::INVOKESTATIC | Op::INVOKEDYNAMIC));
-                let arguments = walk.pop_slots(
-                    receivers + Parameters::of(descriptor).map(descriptor::slots).sum::<usize>(),
-                )?;
+                let arguments = walk.pop_slots(receivers + Parameters::of(descriptor).slots())?;
                 let result = match opcode {
                     Op::INVOKEDYNAMIC => self.invoke_dynamic(method.class, index, arguments),
                     _ => self.invoke(method.class, opcode, index, arguments),

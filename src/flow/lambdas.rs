@@ -80,7 +80,7 @@ impl<'a> Program<'a> {
         const SERIALIZABLE: i64 = 1;
         let (pool, bootstrap) = (&self.linker.file(class).pool, self.bootstrap(class, site));
         let &[factory, method_type, handle, _, ref more @ ..] = &bootstrap[..] else { return None };
-        let factory = pool.class_name(pool.member(pool.method_handle(factory).1).owner);
+        let factory = pool.owner_name(pool.method_handle(factory).1);
         (factory == b"java/lang/invoke/LambdaMetafactory"
             && [method_type, handle].map(|index| pool.tag(index))
                 == [Tag::MethodType, Tag::MethodHandle]
@@ -176,11 +176,11 @@ impl<'a> Program<'a> {
             OPCODES_OF_KINDS[usize::from(kind - FIRST_METHOD_KIND)],
             MemberName::at(pool, member).descriptor,
         );
-        let owner = descriptor::of_class(pool.class_name(pool.member(member).owner));
+        let owner = descriptor::of_class(pool.owner_name(member));
         let has_receiver = opcode != Op::INVOKESTATIC && kind != CONSTRUCTOR_KIND;
         let mut arguments = Vec::new();
         if kind == CONSTRUCTOR_KIND {
-            let made = self.class(pool.class_name(pool.member(member).owner));
+            let made = self.class(pool.owner_name(member));
             arguments.push(objects(self.instantiate(made)));
         }
         let mut slots = captured.0.0.into_iter().chain(passed.0.0.into_iter().skip(1));
@@ -211,9 +211,7 @@ impl<'a> Program<'a> {
                 _ if !seen.insert(index) => {}
                 Tag::Dynamic | Tag::InvokeDynamic => {
                     let bootstrap = self.bootstrap(class, index);
-                    let owner = self.class(
-                        pool.class_name(pool.member(pool.method_handle(bootstrap[0]).1).owner),
-                    );
+                    let owner = self.class(pool.owner_name(pool.method_handle(bootstrap[0]).1));
                     side = side.max(self.side_of(owner));
                     pending.extend(bootstrap);
                 }
@@ -222,7 +220,7 @@ impl<'a> Program<'a> {
                     self.require(Constraint::Expose(Side::Platform, field))
                 }
                 Tag::Methodref | Tag::InterfaceMethodref => {
-                    let owner = self.class(pool.class_name(pool.member(index).owner));
+                    let owner = self.class(pool.owner_name(index));
                     if let Member::Own(method) =
                         self.linker.resolve_method(owner, MemberName::at(pool, index))
                         && self.is_input(method.class)

@@ -164,7 +164,7 @@ impl Program<'_> {
         index: PoolIndex,
     ) -> Option<Result<FieldId, Side>> {
         let pool = &self.linker.file(class).pool;
-        let owner = self.class(pool.class_name(pool.member(index).owner));
+        let owner = self.class(pool.owner_name(index));
         match self.linker.resolve_field(owner, MemberName::at(pool, index)) {
             Member::Own(field) if self.is_input(field.class) => Some(Ok(field)),
             Member::Own(FieldId { class: holder, .. }) | Member::Platform(holder) => {

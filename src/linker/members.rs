@@ -6,6 +6,7 @@ use super::{ClassId, Linker, Shape};
 use crate::classfile::{
     CLINIT, ClassFile, Field, Flags, MemberKey, Method, OBJECT, Pool, PoolIndex,
 };
+use crate::classpath::EntryId;
 use crate::text::decode;
 
 /// Public methods of the platform that no outline has, and that come before an interface's default.
@@ -106,6 +107,12 @@ impl<'a> Linker<'a> {
     pub(crate) fn methods(&self, class: ClassId) -> impl Iterator<Item = MethodId> + use<> {
         (0..self[class].file().map_or(0, |file| file.methods.len()))
             .map(move |position| MethodId { class, position })
+    }
+
+    /// A method of the class at `entry`, unless another class of its name hides that.
+    pub(crate) fn method_at(&mut self, entry: EntryId, position: usize) -> Option<MethodId> {
+        let class = self.load_entry(entry).ok()?;
+        (self[class].entry() == Some(entry)).then_some(MethodId { class, position })
     }
 
     pub(crate) fn declared_method(&self, class: ClassId, name: MemberName) -> Option<MethodId> {

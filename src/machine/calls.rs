@@ -5,7 +5,7 @@ use super::heap::Reference;
 use super::slot::narrowed;
 use super::step::Then;
 use super::{Abrupt, Frame, Initialising, Machine, Result, Slot, Stop, Tag};
-use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::descriptor::Parameters;
 use crate::classfile::instruction::Instruction;
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Code, Flags, INIT, Offset, PoolIndex};
@@ -64,8 +64,7 @@ impl<S: Slot> Machine<'_, '_, S> {
     /// Checks the operands of a call where they lie, and returns the height beneath them.
     fn check_arguments(&mut self, opcode: Op, owner: &[u8], name: MemberName) -> Result<usize> {
         let receivers = usize::from(opcode != Op::INVOKESTATIC);
-        let slots =
-            receivers + Parameters::of(name.descriptor).map(descriptor::slots).sum::<usize>();
+        let slots = receivers + Parameters::of(name.descriptor).slots();
         self.check_height(slots)?;
         let base = self.frame().stack.len() - slots;
         let mut position = base + receivers;

@@ -13,7 +13,7 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
     /// The names of the class and the member that a constant refers to.
     pub(super) fn member(&self, index: PoolIndex) -> (&'a [u8], MemberName<'a>) {
         let pool = self.pool();
-        (pool.class_name(pool.member(index).owner), MemberName::at(pool, index))
+        (pool.owner_name(index), MemberName::at(pool, index))
     }
 
     pub(super) fn new_object(&mut self, name: &[u8]) -> Result<Then> {

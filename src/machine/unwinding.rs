@@ -3,7 +3,7 @@
 use super::defence::Want;
 use super::heap::{CAUSE, Reference, THROWABLE};
 use super::{Abrupt, Machine, Result, Slot, Tag};
-use crate::classfile::{Handler, PoolIndex};
+use crate::classfile::Handler;
 
 impl<S: Slot> Machine<'_, '_, S> {
     pub(super) fn throw(&mut self) -> Result {
@@ -21,12 +21,10 @@ impl<S: Slot> Machine<'_, '_, S> {
             let pc = self.state.frames.last().ok_or(Abrupt::Throw(exception))?.pc;
             self.pay(1 + self.code().handlers().len() / 4)?;
             let catches = |handler: &Handler| {
-                (handler.start..handler.end).contains(&pc)
-                    && (handler.catch_type == PoolIndex::NONE
-                        || self.linker.is_below(
-                            self.class_of(exception),
-                            self.pool().class_name(handler.catch_type),
-                        ))
+                handler.covers(pc)
+                    && self
+                        .linker
+                        .is_below(self.class_of(exception), handler.class_name(self.pool()))
             };
             let Some(handler) = self.code().handlers().find(catches) else {
                 self.pop_frame();

@@ -16,7 +16,7 @@ use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::{Effect, Opcode};
 use crate::classfile::{ClassFile, Code};
 use crate::classpath::{Unpacker, World};
-use crate::linker::{Linker, MemberName, MethodId};
+use crate::linker::{Linker, MemberName, MethodId, Store};
 use crate::meter::{Meter, OutOfBudget};
 use crate::verify::Selection;
 use crate::{certificate, limits};
@@ -54,10 +54,14 @@ impl<'a> Prover<'a> {
     /// The inputs must be safe. The error is a mistake in the annotations.
     pub(crate) fn new(
         world: &'a World,
-        linker: Linker<'a>,
+        store: &'a Store<'a>,
         annotations: &Annotations,
     ) -> Result<Self, String> {
-        let contracts = Contracts::new(world, linker, annotations)?;
+        let contracts = Contracts::new(
+            world,
+            Linker::new(world, world.input_classes()[0], store),
+            annotations,
+        )?;
         Ok(Self {
             world,
             contracts,
@@ -70,9 +74,7 @@ impl<'a> Prover<'a> {
     }
 
     pub(super) fn method_id(&mut self, selection: Selection) -> Option<MethodId> {
-        let class = self.contracts.linker.load_entry(selection.entry).ok()?;
-        (self.contracts.linker[class].entry() == Some(selection.entry))
-            .then_some(MethodId { class, position: selection.method })
+        self.contracts.linker.method_at(selection.entry, selection.method)
     }
 
     /// The preconditions of what the code calls, if it calls anything with a contract, and whether it
@@ -88,9 +90,7 @@ impl<'a> Prover<'a> {
             passes_narrow |= Parameters::of(name.descriptor)
                 .any(|parameter| translate::narrow_range(parameter).is_some());
             if opcode != Opcode::INVOKEDYNAMIC
-                && let Some(callee) = self
-                    .contracts
-                    .of_call(file.pool.class_name(file.pool.member(index).owner), name)
+                && let Some(callee) = self.contracts.of_call(file.pool.owner_name(index), name)
             {
                 owed.get_or_insert_default()
                     .extend(callee.requires.into_iter().flat_map(|(clauses, _)| clauses));

@@ -12,7 +12,7 @@ use super::procedure::{Duty, Operation, Procedure};
 use super::{Annotations, Prover, Solver, analysis, smt, translate};
 use crate::classfile::instruction::Instruction;
 use crate::limits::BUDGET;
-use crate::linker::{Linker, Store};
+use crate::linker::Store;
 use crate::machine::testing::{Runnable, SHORT_RUN, argument_lists};
 use crate::machine::{Argument, Machine, Tagged};
 use crate::meter::Meter;
@@ -155,15 +155,7 @@ thread_local! {
 fn with_prover<T>(model: &Model, job: impl FnOnce(&mut Prover, Selection) -> T) -> T {
     let (world, store) = (world(&model.0), Store::default());
     let selection = Selection { entry: world.input_classes()[0], method: 0 };
-    job(
-        &mut Prover::new(
-            &world,
-            Linker::new(&world, selection.entry, &store),
-            &Annotations::default(),
-        )
-        .unwrap(),
-        selection,
-    )
+    job(&mut Prover::new(&world, &store, &Annotations::default()).unwrap(), selection)
 }
 
 fn run_against_proof(model: &Model, lists: &[Vec<Argument>], solver: Solver) {

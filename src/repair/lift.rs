@@ -42,7 +42,7 @@ fn late_final_write<'a>(class: &ClassFile<'a>, method: &Method) -> Option<&'a [u
         let initialiser = if instruction.opcode == Opcode::PUTFIELD { INIT } else { CLINIT };
         let is_late = method.name != initialiser
             && pool.tag(index) == Tag::Fieldref
-            && pool.class_name(pool.member(index).owner) == class.name;
+            && pool.owner_name(index) == class.name;
         let key = is_late.then(|| pool.member_key(index))?;
         let field = class.fields.iter().find(|field| field.key == key)?;
         field.flags.has(Flags::FINAL).then_some(field.name)

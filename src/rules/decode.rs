@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::signatures::{self, Signatures};
 use super::{Catch, Constraint, Need, Op, OpIndex, Program, Rule, StaticFault, Subject};
 use crate::classfile::instruction::{Instruction, Operand, Switch};
-use crate::classfile::opcodes::{ARRAY_TYPES, Control, Effect, Layout, Opcode};
+use crate::classfile::opcodes::{Control, Effect, Layout, Opcode, array_type};
 use crate::classfile::{Code, Flags, INIT, Method, Offset, PoolIndex, Register, Version};
 use crate::classpath::ClassName;
 use crate::types::{Type, Types};
@@ -374,10 +374,7 @@ impl Decoder<'_, '_> {
             }
             (Operand::Switch(switch), _) => self.switch(&switch, offset).map(|()| plain)?,
             (Operand::Number(number), Effect::NewArray) => {
-                let element = ARRAY_TYPES
-                    .iter()
-                    .find(|row| i16::from(row.0) == number)
-                    .ok_or(Constraint::PrimitiveType)?;
+                let element = array_type(number).ok_or(Constraint::PrimitiveType)?;
                 self.signatures.new_array(1, Type::array_of_primitive(element.2))
             }
             _ => plain,

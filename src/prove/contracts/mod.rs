@@ -80,9 +80,10 @@ pub(super) struct Contracts<'a> {
 
 fn offset_of(invariant: &Invariant, code: &Code) -> Result<Offset, String> {
     let all = || Instruction::all(code.bytecode);
-    let heads = BTreeSet::from_iter(all().flat_map(|(at, instruction)| {
-        Vec::from_iter(instruction.targets(at).filter(|&target| target <= at))
-    }));
+    let heads =
+        BTreeSet::from_iter(all().flat_map(|(at, instruction)| {
+            instruction.targets(at).filter(move |&target| target <= at)
+        }));
     match (invariant.loop_number, invariant.offset.map(Offset)) {
         (Some(number), None) => heads
             .iter()

@@ -168,10 +168,9 @@ impl<'a> Contracts<'a> {
                     if let (_, member) = pool.method_handle(index)
                         && pool.tag(member) != Tag::Fieldref =>
                 {
-                    if let Some(method) = self.resolve(
-                        pool.class_name(pool.member(member).owner),
-                        MemberName::at(pool, member),
-                    ) {
+                    if let Some(method) =
+                        self.resolve(pool.owner_name(member), MemberName::at(pool, member))
+                    {
                         self.give_up_precondition(
                             method,
                             &format!(
@@ -197,8 +196,7 @@ impl<'a> Contracts<'a> {
                     );
                 }
                 Tag::Methodref | Tag::InterfaceMethodref => {
-                    let (owner, name) =
-                        (pool.class_name(pool.member(index).owner), MemberName::at(pool, index));
+                    let (owner, name) = (pool.owner_name(index), MemberName::at(pool, index));
                     for method in namesakes(self, name.name) {
                         if MemberName::of(self.linker.method(method)) == name
                             && self.resolve(owner, name).is_none()

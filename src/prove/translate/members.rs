@@ -62,8 +62,7 @@ impl Translator<'_, '_> {
 
     pub(super) fn access_field(&mut self, opcode: Op, index: PoolIndex) -> Option<()> {
         let (pool, name) = (&self.file.pool, MemberName::at(&self.file.pool, index));
-        let (owner, slots) =
-            (pool.class_name(pool.member(index).owner), descriptor::slots(name.descriptor));
+        let (owner, slots) = (pool.owner_name(index), descriptor::slots(name.descriptor));
         let value = if matches!(opcode, Op::PUTFIELD | Op::PUTSTATIC) {
             Some(self.pop(slots)?)
         } else {
@@ -92,9 +91,7 @@ impl Translator<'_, '_> {
     pub(super) fn invoke(&mut self, opcode: Op, index: PoolIndex) -> Option<()> {
         let (pool, name) = (&self.file.pool, MemberName::at(&self.file.pool, index));
         let mut slot = usize::from(!matches!(opcode, Op::INVOKESTATIC | Op::INVOKEDYNAMIC));
-        let arguments = self.pop_slots(
-            slot + Parameters::of(name.descriptor).map(descriptor::slots).sum::<usize>(),
-        )?;
+        let arguments = self.pop_slots(slot + Parameters::of(name.descriptor).slots())?;
         for parameter in Parameters::of(name.descriptor) {
             self.commands.extend(narrow_range(parameter).map(|range| {
                 Command::Assert(
@@ -105,8 +102,7 @@ impl Translator<'_, '_> {
             }));
             slot += descriptor::slots(parameter);
         }
-        let owner =
-            (opcode != Op::INVOKEDYNAMIC).then(|| pool.class_name(pool.member(index).owner));
+        let owner = (opcode != Op::INVOKEDYNAMIC).then(|| pool.owner_name(index));
         owner
             .filter(|_| opcode == Op::INVOKESTATIC)
             .into_iter()

@@ -13,7 +13,7 @@ use super::logic::{Formula, Term, Var};
 use super::procedure::{Block, BlockId, ClauseId, Command, Procedure};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::instruction::{Instruction, Operand};
-use crate::classfile::opcodes::{Control, Effect, Opcode as Op};
+use crate::classfile::opcodes::Effect;
 use crate::classfile::{ClassFile, Code, Flags, Method, Offset};
 use crate::meter::{Meter, OutOfBudget};
 
@@ -174,9 +174,7 @@ impl Translator<'_, '_> {
             if instruction.opcode.may_throw() {
                 self.throw_others();
             }
-            if self.instruction(instruction).is_none()
-                || !matches!(instruction.opcode.info().control, Control::Next | Control::Branch)
-            {
+            if self.instruction(instruction).is_none() || !instruction.opcode.falls_through() {
                 break;
             }
             self.at = instruction.next;
@@ -198,12 +196,8 @@ pub(super) fn translate<'t>(
     meter: &'t mut Meter,
 ) -> Result<Procedure, OutOfBudget> {
     let mut changes = vec![false; code.max_locals.into()];
-    let (mut starts, mut returns) =
-        (AHashSet::from_iter(code.handlers().map(|handler| handler.target)), Vec::new());
-    for (at, instruction) in Instruction::all(code.bytecode) {
-        starts.extend(instruction.targets(at));
-        returns
-            .extend(matches!(instruction.opcode, Op::JSR | Op::JSR_W).then_some(instruction.next));
+    let (mut starts, returns) = (AHashSet::from_iter(code.targets()), code.return_sites());
+    for (_, instruction) in Instruction::all(code.bytecode) {
         if let (Effect::Store(_), Operand::Local(register)) | (_, Operand::Increment(register, _)) =
             (instruction.opcode.info().effect, instruction.operand)
         {

@@ -4,7 +4,7 @@
 //! itself, so they come only from an `athrow`, a call or an initialiser.
 
 use super::Translator;
-use crate::classfile::{Handler, PoolIndex};
+use crate::classfile::Handler;
 use crate::linker::ClassId;
 use crate::prove::contracts::Signal;
 use crate::prove::logic::{Field, Formula, Term};
@@ -13,14 +13,9 @@ use crate::prove::procedure::{Command, Duty};
 impl Translator<'_, '_> {
     /// Those that cover the instruction, each with its class if contracts speak of any.
     fn handlers(&mut self) -> Vec<(Handler, Option<ClassId>)> {
-        let covering =
-            self.code.handlers().filter(|handler| (handler.start..handler.end).contains(&self.at));
+        let covering = self.code.handlers().filter(|handler| handler.covers(self.at));
         let with_class = |handler: Handler| {
-            let name = if handler.catch_type == PoolIndex::NONE {
-                crate::classfile::OBJECT
-            } else {
-                self.file.pool.class_name(handler.catch_type)
-            };
+            let name = handler.class_name(&self.file.pool);
             (
                 handler,
                 (!self.contracts.signalled.is_empty())
