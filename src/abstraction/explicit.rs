@@ -26,6 +26,7 @@ pub(crate) struct Explicit {
     pub(crate) lacks_classes: bool,
     /// Whether dead locals are erased.
     pub(crate) erased: bool,
+    /// Empty unless it was asked for.
     pub(crate) listing: Vec<ListedInstruction>,
 }
 
@@ -88,6 +89,7 @@ impl Checker {
         property: &Property<Atom>,
         atoms: Vec<Atom>,
         erase: bool,
+        with_listing: bool,
     ) -> Result<Explicit, Unlisted> {
         let structure = &mut self.structure_for(body, types, &atoms, erase);
         let graph = Graph::explore(&mut Bounded(structure, limits::EXPORT_STATES))?;
@@ -126,7 +128,7 @@ impl Checker {
         let counterexample = (property.automaton.accepted_run(structure)?)
             .map(|lasso| Run { prefix: numbered(&lasso.prefix), cycle: numbered(&lasso.cycle) });
         let lacks_classes = !structure.rules.unknown.is_empty();
-        let listing = structure.listing(graph.states())?;
+        let listing = if with_listing { structure.listing(graph.states())? } else { Vec::new() };
         Ok(Explicit { states, atoms, counterexample, lacks_classes, erased: erase, listing })
     }
 }

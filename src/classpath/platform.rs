@@ -43,12 +43,9 @@ impl<T: Clone> Memo<T> {
         Self(RwLock::default())
     }
 
-    fn get(&self, key: &[u8]) -> Option<T> {
-        self.0.read().ok()?.get(key).cloned()
-    }
-
     fn get_or(&self, key: &[u8], make: impl FnOnce() -> Option<T>) -> Option<T> {
-        self.get(key).or_else(|| {
+        let known = self.0.read().ok()?.get(key).cloned();
+        known.or_else(|| {
             let value = make()?;
             self.0.write().ok()?.insert(key.into(), value.clone());
             Some(value)
@@ -112,10 +109,7 @@ impl Platform {
                 self.packages
                     .get_or(package, || Some(!image.modules_of(package).is_empty()))
                     .filter(|&has| has)?;
-                if let Some(known) = self.summaries.get(name) {
-                    return Some(known);
-                }
-                image.modules_of(package).into_iter().find_map(|module| {
+                let in_module = |module| {
                     let at = |path: &[u8]| {
                         image.find(module, path).map(|found| Location::Image(image.clone(), found))
                     };
@@ -125,17 +119,21 @@ impl Platform {
                         module,
                         at(b"module-info.class").as_ref(),
                     )
-                })
+                };
+                self.summaries
+                    .get_or(name, || image.modules_of(package).into_iter().find_map(in_module))
             }
             Classes::Archives(catalog, modules) => {
                 let id = catalog.named(name).next()?;
                 let module = catalog.source(id).0;
-                self.summarise(
-                    name,
-                    &catalog.entry(id).location,
-                    &module.to_be_bytes(),
-                    modules[module].as_ref(),
-                )
+                self.summaries.get_or(name, || {
+                    self.summarise(
+                        name,
+                        &catalog.entry(id).location,
+                        &module.to_be_bytes(),
+                        modules[module].as_ref(),
+                    )
+                })
             }
         }
     }
@@ -147,20 +145,16 @@ impl Platform {
         module: &[u8],
         module_info: Option<&Location>,
     ) -> Option<Arc<Summary>> {
-        self.summaries.get_or(name, || {
-            let mut unpacker = Unpacker::default();
-            let mut summary =
-                Summary::of(&ClassFile::parse(class.read(&mut unpacker).ok()?).ok()?, true);
-            let exports = self.exports.get_or(module, || {
-                let packages = module_info
-                    .and_then(|info| classfile::exported_packages(info.read(&mut unpacker).ok()?));
-                Some(Arc::new(
-                    packages.map(|packages| packages.into_iter().map(Box::from).collect()),
-                ))
-            })?;
-            summary.exported =
-                (*exports).as_ref().is_none_or(|exports| exports.contains(package_of(name)));
-            (summary.name() == name).then(|| Arc::new(summary))
-        })
+        let mut unpacker = Unpacker::default();
+        let mut summary =
+            Summary::of(&ClassFile::parse(class.read(&mut unpacker).ok()?).ok()?, true);
+        let exports = self.exports.get_or(module, || {
+            let packages = module_info
+                .and_then(|info| classfile::exported_packages(info.read(&mut unpacker).ok()?));
+            Some(Arc::new(packages.map(|packages| packages.into_iter().map(Box::from).collect())))
+        })?;
+        summary.exported =
+            (*exports).as_ref().is_none_or(|exports| exports.contains(package_of(name)));
+        (summary.name() == name).then(|| Arc::new(summary))
     }
 }

@@ -119,7 +119,8 @@ pub(crate) fn export(
         vec![Atom::Applicable, Atom::Ended(Ending::Returned), Atom::Ended(Ending::Threw)];
     atoms.retain(|atom| !property.atoms.contains(atom));
     atoms.splice(0..0, property.atoms.iter().cloned());
-    let mut list = |erase| checker.explicit(body, types, property, atoms.clone(), erase);
+    let is_page = request.target == Target::Html;
+    let mut list = |erase| checker.explicit(body, types, property, atoms.clone(), erase, is_page);
     let explicit = match (request.erase, request.target) {
         (Some(erase), _) => list(erase)?,
         (None, Target::Html) => match list(false) {

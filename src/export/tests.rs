@@ -98,7 +98,8 @@ fn the_system_has_the_transitions_and_the_labels_of_the_exact_structure() {
         let property = Property::parse(text, Atom::parse).unwrap();
         let compared = with_first_method(&model, |body, types, checker| {
             let atoms = &property.atoms;
-            let explicit = checker.explicit(body, types, &property, atoms.clone(), false).ok()?;
+            let explicit =
+                checker.explicit(body, types, &property, atoms.clone(), false, true).ok()?;
             let states = Some(explicit.states).filter(|states| states.len() < 2000)?;
             let names = Vec::from_iter(states.iter().map(|state| {
                 let stack = Vec::from_iter(state.stack.iter().map(ToString::to_string));
@@ -148,8 +149,9 @@ fn erasing_the_locals_that_no_atom_mentions_changes_no_answer() {
         ];
         let property = Property::parse(formulas[choice % formulas.len()], Atom::parse).unwrap();
         let answers = with_first_method(&model, |body, types, checker| {
-            let exact =
-                checker.explicit(body, types, &property, property.atoms.clone(), false).ok()?;
+            let exact = checker
+                .explicit(body, types, &property, property.atoms.clone(), false, true)
+                .ok()?;
             Some(
                 exact.counterexample.is_some()
                     == checker.check_property(body, types, &property).run.ok()?.is_some(),

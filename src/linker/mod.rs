@@ -95,6 +95,8 @@ pub(crate) struct Linker<'a> {
     unpacker: Unpacker,
     classes: Vec<Class<'a>>,
     named: AHashMap<&'a [u8], Result<ClassId, Unloadable>>,
+    /// What [`Linker::load_entry`] has given, so that it need not read the class again.
+    by_entry: AHashMap<EntryId, ClassId>,
     memo: members::Memo,
     stands_in: bool,
 }
@@ -110,7 +112,7 @@ impl<'a> Index<ClassId> for Linker<'a> {
 impl<'a> Linker<'a> {
     /// Names mean what they do to the class at `entry`.
     pub(crate) fn new(world: &'a World, entry: EntryId, store: &'a Store<'a>) -> Self {
-        let (unpacker, classes, named, memo) = Default::default();
+        let (unpacker, classes, named, by_entry, memo) = Default::default();
         Self {
             world,
             scope: world.scope(entry),
@@ -118,6 +120,7 @@ impl<'a> Linker<'a> {
             unpacker,
             classes,
             named,
+            by_entry,
             memo,
             stands_in: false,
         }
@@ -130,12 +133,17 @@ impl<'a> Linker<'a> {
 
     /// The class at `entry`, unless another of its name has been loaded.
     pub(crate) fn load_entry(&mut self, entry: EntryId) -> Result<ClassId, Unloadable> {
+        if let Some(&known) = self.by_entry.get(&entry) {
+            return Ok(known);
+        }
         let bytes = self.world.read(entry, &mut self.unpacker);
         let name = bytes
             .and_then(crate::classfile::peek_name)
             .unwrap_or(self.world.listed_name(entry))
             .to_vec();
-        self.load_within(&name, Some(entry), limits::HIERARCHY_DEPTH)
+        let class = self.load_within(&name, Some(entry), limits::HIERARCHY_DEPTH)?;
+        self.by_entry.insert(entry, class);
+        Ok(class)
     }
 
     /// The class of a field descriptor. `None` for a primitive.
