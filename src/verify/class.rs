@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::method::{Evidence, Methods, Tools};
+use super::method::{Evidence, Methods};
+use super::tools::Tools;
 use super::{ClassReport, Finding, Jvm, Options, Phase, Severity, Stats, Verdict};
 use super::{certified, class_level};
 use crate::classfile::{self, ClassFile, FormatError};

@@ -1,8 +1,8 @@
 //! Findings about a class and its supertypes.
 
 use super::class::Answers;
-use super::method::Tools;
 use super::options::Answer;
+use super::tools::Tools;
 use super::{Finding, Jvm, Options, Severity, Verdict};
 use crate::classfile::{ClassFile, JavaError, Version};
 use crate::classpath::{Breach, ClassName, Hierarchy, LoadFailure, Seal};

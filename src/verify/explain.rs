@@ -1,7 +1,7 @@
 //! Why a JVM refuses code that is safe: a missing frame, a wrong one, or a join that none fits.
 
+use super::examination::Examination;
 use super::finding::Frames;
-use super::method::Examination;
 use super::{Finding, FrameText};
 use crate::abstraction::{Arrival, Reduction, Stride};
 use crate::classfile::stack_map::Unreadable;

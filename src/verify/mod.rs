@@ -8,6 +8,7 @@ mod baseline;
 mod certified;
 mod class;
 mod class_level;
+mod examination;
 mod explain;
 mod finding;
 mod gate;
@@ -20,6 +21,7 @@ mod progress;
 mod schedule;
 mod select;
 mod stats;
+mod tools;
 mod visit;
 
 #[cfg(test)]

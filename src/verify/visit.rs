@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::method::Tools;
+use super::tools::Tools;
 use super::{Options, Selection, with_true_names};
 use crate::abstraction::Checker;
 use crate::classfile::ClassFile;
