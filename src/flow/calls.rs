@@ -1,12 +1,12 @@
 //! Calls: what flows into each target, and what comes back.
 
 use super::dispatch::{SelectorId, Target};
+use super::links::{Binding, CallLink};
 use super::program::{Program, is_bottom};
 use super::values::{Callee, Constraint, Side, Unknown, Value, objects};
-use crate::classfile::opcodes::Opcode as Op;
-use crate::classfile::{Flags, Offset, PoolIndex};
+
+use crate::classfile::{Flags, Offset};
 use crate::lattice::{Array, Lattice, Set, Stack};
-use crate::linker::{ClassId, MemberName, Selected};
 
 /// The calls of one method that have this many targets pool their arguments and their results. Each
 /// keeps its own targets.
@@ -30,58 +30,39 @@ impl<'a> Program<'a> {
 
     pub(super) fn call(&mut self, callee: Callee, arguments: &mut Vec<Value>) -> Value {
         self.enter(callee, arguments);
-        let thrown = self.read(Unknown::Thrown(callee));
-        self.thrown.join(&thrown.1);
+        self.thrown.sources.push(Unknown::Thrown(callee));
         self.read(Unknown::Returned(callee))
     }
 
-    /// A call of the method that a constant of `class` names. `None` if it never returns.
-    pub(super) fn invoke(
-        &mut self,
-        class: ClassId,
-        opcode: Op,
-        index: PoolIndex,
-        arguments: Vec<Value>,
-    ) -> Option<Value> {
-        let pool = &self.linker.file(class).pool;
-        let (owner, name) = (self.class(pool.owner_name(index)), MemberName::at(pool, index));
-        let targets = match opcode {
-            Op::INVOKESTATIC | Op::INVOKESPECIAL => {
-                let is_static = opcode == Op::INVOKESTATIC;
-                let selected =
-                    self.linker.select_special(if is_static { owner } else { class }, owner, name);
-                if let (true, Selected::Own(method)) = (is_static, selected) {
-                    self.initialise(method.class);
-                }
-                let receivers = if is_static {
-                    Set::default()
-                } else {
-                    self.kinds.without_null(&arguments.first()?.1)
-                };
-                let targets = self
-                    .targets_in(owner, selected, name)
-                    .into_iter()
-                    .filter(|_| is_static || !receivers.is_empty());
-                targets.map(|target| (target, receivers.clone())).collect()
+    /// `None` if the call never returns.
+    pub(super) fn invoke(&mut self, link: &CallLink<'a>, arguments: Vec<Value>) -> Option<Value> {
+        let on = |targets: &[Target<'a>], receivers: Set| {
+            Vec::from_iter(targets.iter().map(|&target| (target, receivers.clone())))
+        };
+        let targets = match link.binding {
+            Binding::Static(holder, ref targets) => {
+                holder.into_iter().for_each(|holder| self.initialise(holder));
+                on(targets, Set::default())
             }
-            _ => {
-                let (selector, most) = (
-                    self.selector(owner, name),
-                    if self.notes.is_some() { usize::MAX } else { MANY_TARGETS },
-                );
-                let targets = self.dispatch(&arguments.first()?.1, selector, most);
-                if targets.len() == most {
-                    vec![(Target::Inside(Callee::Shared(selector)), arguments[0].1.clone())]
-                } else {
-                    targets
+            Binding::Special(ref targets) => match self.kinds.without_null(&arguments.first()?.1) {
+                receivers if receivers.is_empty() => Vec::new(),
+                receivers => on(targets, receivers),
+            },
+            Binding::Virtual(selector) => {
+                let receivers = &arguments.first()?.1;
+                let most = if self.notes.is_some() { usize::MAX } else { MANY_TARGETS };
+                let targets = self.dispatch(receivers, selector, most);
+                match targets.len() == most {
+                    true => on(&[Target::Inside(Callee::Shared(selector))], receivers.clone()),
+                    false => targets,
                 }
             }
         };
         if let Some(notes) = &mut self.notes {
             notes.call(
                 self.offset,
-                opcode,
-                (owner, name),
+                link.opcode,
+                link.named,
                 targets.iter().map(|&(target, _)| target),
             );
         }
@@ -94,10 +75,9 @@ impl<'a> Program<'a> {
             return;
         };
         let targets = self.dispatch(&arguments[0].1, selector, usize::MAX);
-        let (result, thrown) =
-            (self.call_each(targets, arguments), std::mem::take(&mut self.thrown));
+        let result = self.call_each(targets, arguments);
         self.raise(Unknown::Returned(callee), result);
-        self.raise(Unknown::Thrown(callee), objects(thrown));
+        self.let_escape(callee);
     }
 
     /// The target of a static call has no receivers.

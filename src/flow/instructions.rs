@@ -18,13 +18,11 @@ use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::{Effect, Opcode as Op, Sort};
 use crate::classfile::{Code, Handler, Offset};
 use crate::lattice::{Flat, Lattice, Set, Stack};
-use crate::linker::{ClassId, MethodId};
+use crate::linker::{ClassId, MemberName, MethodId};
 use crate::meter::OutOfBudget;
 
 /// Where a method's paths meet.
 pub(super) struct Layout {
-    /// How many methods were found before it.
-    pub(super) number: usize,
     joins: FixedBitSet,
     /// Each with the class that it catches.
     handlers: Vec<(Handler, ClassId)>,
@@ -37,8 +35,6 @@ pub(super) struct Layout {
 pub(super) struct Walk {
     pub(super) method: MethodId,
     frame: Frame,
-    /// What it has thrown out of the method so far.
-    escaped: Set,
 }
 
 impl Walk {
@@ -90,9 +86,10 @@ impl<'a> Program<'a> {
         self.linker.method(method).code.as_ref().expect("only a method with code has points")
     }
 
-    pub(super) fn layout(&mut self, method: MethodId) -> Rc<Layout> {
-        if let Some(known) = self.layouts.get(&method) {
-            return known.clone();
+    /// How many methods were found before it.
+    pub(super) fn number(&mut self, method: MethodId) -> usize {
+        if let Some(known) = self.layouts.number(method) {
+            return known;
         }
         let (code, pool) = (self.code(method), &self.linker.file(method.class).pool);
         let mut joins = FixedBitSet::with_capacity(code.bytecode.len() + 1);
@@ -100,11 +97,11 @@ impl<'a> Program<'a> {
         let caught = |handler: Handler| (handler, self.class(handler.class_name(pool)));
         let layout = Rc::new(Layout {
             handlers: code.handlers().map(caught).collect(),
-            number: self.layouts.len(),
+
             joins,
             returns: code.return_sites(),
         });
-        self.layouts.entry(method).or_insert(layout).clone()
+        self.layouts.add(method, layout)
     }
 
     pub(super) fn flow_to(&mut self, method: MethodId, offset: Offset, frame: &Frame) {
@@ -118,9 +115,9 @@ impl<'a> Program<'a> {
 
     pub(super) fn run(&mut self, point: Point) -> Result<(), OutOfBudget> {
         let Some(frame) = self.read_frame(Unknown::At(point)) else { return Ok(()) };
-        let (Point { method, offset: mut at, .. }, layout) = (point, self.layout(point.method));
-        let (mut walk, bytecode) =
-            (Walk { method, frame, escaped: Set::default() }, self.code(method).bytecode);
+        let (Point { method, offset: mut at, .. }, number) = (point, self.number(point.method));
+        let layout = self.layouts[number].clone();
+        let (mut walk, bytecode) = (Walk { method, frame }, self.code(method).bytecode);
         while let Ok(instruction) = Instruction::at(bytecode, at) {
             self.meter.spend(4 + layout.handlers.len() / 4)?;
             self.offset = at;
@@ -146,13 +143,14 @@ impl<'a> Program<'a> {
 
     /// Takes what the instruction has thrown, and what the JVM may, to the handlers and the callers.
     fn unwind(&mut self, walk: &mut Walk, layout: &Layout) {
-        let (mut thrown, at) = (std::mem::take(&mut self.thrown), self.offset);
+        let at = self.offset;
         let mut handlers =
             layout.handlers.iter().filter(|(handler, _)| handler.covers(at)).peekable();
-        if handlers.peek().is_some() {
-            let throwable = self.class(b"java/lang/Throwable");
-            thrown.join(&self.kinds.only(Kind::Below(Side::Platform, throwable)));
+        if handlers.peek().is_none() {
+            return self.let_escape(Callee::Method(walk.method));
         }
+        let mut thrown = self.take_thrown();
+        thrown.join(&self.kinds.only(Kind::Below(Side::Platform, self.throwable)));
         for &(handler, class) in handlers {
             let caught = self.passing(&thrown, class);
             if !caught.is_empty() {
@@ -162,9 +160,7 @@ impl<'a> Program<'a> {
                 thrown = self.failing(&thrown, class);
             }
         }
-        if walk.escaped.join(&thrown) {
-            self.raise(Unknown::Thrown(Callee::Method(walk.method)), objects(thrown));
-        }
+        self.raise(Unknown::Thrown(Callee::Method(walk.method)), objects(thrown));
     }
 
     fn step(&mut self, walk: &mut Walk, instruction: Instruction, layout: &Layout) -> Option<()> {
@@ -238,21 +234,21 @@ impl<'a> Program<'a> {
             (Effect::Field, Operand::Constant(index, _)) => {
                 self.access_field(walk, opcode, index)?
             }
+            (Effect::Invoke, Operand::Constant(index, _)) if opcode == Op::INVOKEDYNAMIC => {
+                let parameters = || Parameters::of(MemberName::at(pool, index).descriptor);
+                let arguments = walk.pop_slots(parameters().slots())?;
+                let result = self.invoke_dynamic(method.class, index, arguments);
+                walk.push(result, descriptor::slots(parameters().result()));
+            }
             (Effect::Invoke, Operand::Constant(index, _)) => {
-                let descriptor = pool.utf8(pool.member(index).descriptor);
-                let receivers =
-                    usize::from(!matches!(opcode, Op::INVOKESTATIC | Op::INVOKEDYNAMIC));
-                let arguments = walk.pop_slots(receivers + Parameters::of(descriptor).slots())?;
-                let result = match opcode {
-                    Op::INVOKEDYNAMIC => self.invoke_dynamic(method.class, index, arguments),
-                    _ => self.invoke(method.class, opcode, index, arguments),
-                };
-                walk.push(result?, descriptor::slots(Parameters::of(descriptor).result()));
+                let link = self.call_at(method.class, opcode, index);
+                let arguments = walk.pop_slots(link.argument_slots)?;
+                walk.push(self.invoke(&link, arguments)?, link.result_slots);
             }
             (Effect::OfClass, Operand::Constant(index, _))
                 if matches!(opcode, Op::CHECKCAST | Op::INSTANCEOF) =>
             {
-                let class = self.class(pool.class_name(index));
+                let class = self.class_at(method.class, index);
                 self.test_class(walk, class, opcode == Op::CHECKCAST)?;
             }
             (Effect::OfClass | Effect::NewArray, _) => self.allocate(walk, instruction)?,
@@ -278,7 +274,7 @@ impl<'a> Program<'a> {
             }
             (Op::INEG, [a]) => return number(lifted(Flat::Only(0), a.0, i32::wrapping_sub)),
             (Op::AASTORE, [arrays, _, value]) => self.store_elements(&arrays.1, &value.1),
-            (Op::ATHROW, [exception]) => self.thrown = self.kinds.without_null(&exception.1),
+            (Op::ATHROW, [exception]) => self.thrown.own = exception.1.clone(),
             _ => {}
         }
         number(Flat::Top)

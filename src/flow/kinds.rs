@@ -6,7 +6,7 @@ use super::lambdas::LambdaId;
 use super::program::Program;
 use super::values::Side;
 use crate::classfile::Flags;
-use crate::lattice::{Lattice, Set};
+use crate::lattice::{Lattice, Numbered, Set};
 use crate::linker::{ClassId, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ struct Sieve {
 pub(super) struct Kinds {
     all: Vec<(Kind, Set)>,
     numbers: AHashMap<Kind, usize>,
-    sieves: AHashMap<ClassId, Sieve>,
+    sieves: Numbered<ClassId, Sieve>,
 }
 
 impl Kinds {
@@ -68,7 +68,7 @@ impl Kinds {
     }
 
     pub(super) fn without_null(&self, set: &Set) -> Set {
-        if set.contains(NULL) { set.difference(&self.all[NULL].1) } else { set.clone() }
+        set.difference(&self.all[NULL].1)
     }
 }
 
@@ -146,12 +146,13 @@ impl Program<'_> {
     }
 
     fn sieve(&mut self, set: &Set, target: ClassId) -> &Sieve {
-        let unseen = set.difference(&self.kinds.sieves.entry(target).or_default().seen);
+        let number = self.kinds.sieves.number_or_add(target, Sieve::default);
+        let unseen = set.difference(&self.kinds.sieves[number].seen);
         let fits = Vec::from_iter(
             unseen.iter().map(|member| (member, self.fit(self.kinds.get(member), target))),
         );
         self.meter.note(8 * fits.len());
-        let sieve = self.kinds.sieves.entry(target).or_default();
+        let sieve = &mut self.kinds.sieves[number];
         sieve.seen.join(&unseen);
         for (member, fit) in fits {
             match fit {

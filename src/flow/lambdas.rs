@@ -118,7 +118,7 @@ impl<'a> Program<'a> {
         class: ClassId,
         site: PoolIndex,
         arguments: Vec<Value>,
-    ) -> Option<Value> {
+    ) -> Value {
         let known = self.lambdas.sites.get(&(class, site)).copied();
         let lambda = known.unwrap_or_else(|| {
             let lambda = self.read_lambda(class, site).map(|lambda| {
@@ -129,11 +129,11 @@ impl<'a> Program<'a> {
         });
         let Some(lambda) = lambda else {
             let side = self.hand_constant(class, site);
-            return Some(self.call_outside(
+            return self.call_outside(
                 side,
                 MemberName::at(&self.linker.file(class).pool, site).descriptor,
                 &arguments,
-            ));
+            );
         };
         self.lambdas[lambda]
             .interfaces
@@ -142,7 +142,7 @@ impl<'a> Program<'a> {
             .for_each(|interface| self.initialise(interface));
         self.notes.iter_mut().for_each(|notes| notes.make(self.offset, Callee::Lambda(lambda)));
         self.raise_frame(Unknown::Captured(lambda), &(Array(arguments), Stack::Of(Vec::new())));
-        Some(objects(self.kinds.only(Kind::Lambda(lambda))))
+        objects(self.kinds.only(Kind::Lambda(lambda)))
     }
 
     /// `value` as the type `to`, boxed, unboxed, widened or cast as need be.
@@ -191,14 +191,14 @@ impl<'a> Program<'a> {
                 .extend(std::iter::repeat_n(self.adapted(value, from, to), descriptor::slots(to)));
         }
         let made = (kind == CONSTRUCTOR_KIND).then(|| arguments[0].clone());
-        if let Some(result) = self.invoke(class, opcode, member, arguments) {
+        let link = self.call_at(class, opcode, member);
+        if let Some(result) = self.invoke(&link, arguments) {
             let (result, from) =
                 made.map_or((result, Parameters::of(target).result()), |made| (made, &owner));
             let result = self.adapted(result, from, Parameters::of(own).result());
             self.raise(Unknown::Returned(Callee::Lambda(id)), result);
         }
-        let thrown = std::mem::take(&mut self.thrown);
-        self.raise(Unknown::Thrown(Callee::Lambda(id)), objects(thrown));
+        self.let_escape(Callee::Lambda(id));
     }
 
     /// Gives the platform the members that a constant leads to. Returns whose code bootstraps it.
@@ -216,7 +216,9 @@ impl<'a> Program<'a> {
                     pending.extend(bootstrap);
                 }
                 Tag::MethodHandle => pending.push(pool.method_handle(index).1),
-                Tag::Fieldref if let Some(Ok(field)) = self.field_at(class, index) => {
+                Tag::Fieldref
+                    if let Some(Ok(field)) = self.field_at(class, index).map(|link| link.field) =>
+                {
                     self.require(Constraint::Expose(Side::Platform, field))
                 }
                 Tag::Methodref | Tag::InterfaceMethodref => {
@@ -229,7 +231,7 @@ impl<'a> Program<'a> {
                     }
                 }
                 Tag::Class => {
-                    let named = self.class(pool.class_name(index));
+                    let named = self.class_at(class, index);
                     if self.is_enum(named) {
                         self.initialise(named);
                     }

@@ -2,6 +2,7 @@
 
 use super::instructions::Walk;
 use super::kinds::Kind;
+use super::links::FieldLink;
 use super::program::Program;
 use super::values::{Callee, Caller, Constraint, Side, Unknown, Value, number, objects, stored_as};
 use crate::classfile::instruction::{Instruction, Operand};
@@ -17,8 +18,7 @@ impl Program<'_> {
     pub(super) fn initialise(&mut self, class: ClassId) {
         if self.linker[class].file().is_some() {
             self.require(Constraint::Initialise(class));
-            let failure = self.read(Unknown::Failure(class));
-            self.thrown.join(&failure.1);
+            self.thrown.sources.push(Unknown::Failure(class));
         }
     }
 
@@ -28,7 +28,7 @@ impl Program<'_> {
             self.call(Callee::Method(initialiser), &mut Vec::new());
         }
         // It may become the cause of an `ExceptionInInitializerError`.
-        let thrown = self.thrown.clone();
+        let thrown = self.take_thrown();
         self.hand(Side::Platform, &thrown);
         self.raise(Unknown::Failure(class), objects(thrown));
         // `Enum.valueOf`, `EnumSet` and `EnumMap` ask for these.
@@ -68,7 +68,7 @@ impl Program<'_> {
         let pool = &self.linker.file(walk.method.class).pool;
         let (class, dimensions) = match (instruction.opcode, instruction.operand) {
             (Op::NEW, Operand::Constant(index, _)) => {
-                let class = self.class(pool.class_name(index));
+                let class = self.class_at(walk.method.class, index);
                 walk.push(objects(self.instantiate(class)), 1);
                 return Some(());
             }
@@ -76,7 +76,7 @@ impl Program<'_> {
                 (self.class(&descriptor::array_of(pool.class_name(index))), 1)
             }
             (_, Operand::Constant(index, [dimensions, _])) => {
-                (self.class(pool.class_name(index)), dimensions)
+                (self.class_at(walk.method.class, index), dimensions)
             }
             (_, Operand::Number(element)) => {
                 (self.class(&descriptor::primitive_array(element)?), 1)
@@ -157,33 +157,14 @@ impl Program<'_> {
         value
     }
 
-    /// The field that a constant names, or else whose it is. `None` if there is no such field.
-    pub(super) fn field_at(
-        &mut self,
-        class: ClassId,
-        index: PoolIndex,
-    ) -> Option<Result<FieldId, Side>> {
-        let pool = &self.linker.file(class).pool;
-        let owner = self.class(pool.owner_name(index));
-        match self.linker.resolve_field(owner, MemberName::at(pool, index)) {
-            Member::Own(field) if self.is_input(field.class) => Some(Ok(field)),
-            Member::Own(FieldId { class: holder, .. }) | Member::Platform(holder) => {
-                Some(Err(self.side_of(holder)))
-            }
-            Member::Absent => None,
-        }
-    }
-
     pub(super) fn access_field(
         &mut self,
         walk: &mut Walk,
         opcode: Op,
         index: PoolIndex,
     ) -> Option<()> {
-        let descriptor =
-            MemberName::at(&self.linker.file(walk.method.class).pool, index).descriptor;
-        let (slots, field) =
-            (descriptor::slots(descriptor), self.field_at(walk.method.class, index)?);
+        let FieldLink { descriptor, field } = self.field_at(walk.method.class, index)?;
+        let slots = descriptor::slots(descriptor);
         let stored = if matches!(opcode, Op::PUTFIELD | Op::PUTSTATIC) {
             Some(walk.pop(slots)?)
         } else {

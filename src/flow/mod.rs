@@ -10,10 +10,12 @@
 mod calls;
 mod dispatch;
 mod entries;
+mod exceptions;
 mod findings;
 mod instructions;
 mod kinds;
 mod lambdas;
+mod links;
 mod memory;
 mod notes;
 mod outside;

@@ -13,8 +13,6 @@ use crate::classfile::{Flags, INIT, OBJECT};
 use crate::lattice::{Flat, Lattice, Set};
 use crate::linker::{ClassId, FieldId, Member, MemberName, MethodId, Selected};
 
-const THROWABLE: &[u8] = b"Ljava/lang/Throwable;";
-
 pub(super) fn is_visible(flags: Flags) -> bool {
     flags.has(Flags::PUBLIC | Flags::PROTECTED)
 }
@@ -26,9 +24,18 @@ impl Program<'_> {
         self.raise(Unknown::Given(class), objects(fitting));
     }
 
-    pub(super) fn fitting(&mut self, class: ClassId) -> Set {
+    /// The objects of a class that `caller` may give.
+    fn offer(&mut self, caller: Caller, class: ClassId) -> Unknown {
+        if caller != Caller::Of(Side::Platform) {
+            self.require(Constraint::Create(caller, self.element(class)));
+        }
         self.require(Constraint::Give(class));
-        self.read(Unknown::Given(class)).1
+        Unknown::Given(class)
+    }
+
+    pub(super) fn fitting(&mut self, class: ClassId) -> Set {
+        let offer = self.offer(Caller::Of(Side::Platform), class);
+        self.read(offer).1
     }
 
     /// Any value of the type of `descriptor`.
@@ -40,10 +47,8 @@ impl Program<'_> {
         let Some(class) = descriptor::class_name(descriptor).map(|name| self.class(name)) else {
             return number(Flat::Top);
         };
-        if caller != Caller::Of(Side::Platform) {
-            self.require(Constraint::Create(caller, self.element(class)));
-        }
-        objects(self.fitting(class))
+        let offer = self.offer(caller, class);
+        self.read(offer)
     }
 
     pub(super) fn hand(&mut self, side: Side, kinds: &Set) {
@@ -59,12 +64,11 @@ impl Program<'_> {
         arguments: &[Value],
     ) -> Value {
         arguments.iter().for_each(|argument| self.hand(side, &argument.1));
-        let thrown = if side == Side::Foreign {
-            self.given(side, THROWABLE)
-        } else {
-            self.read(Unknown::Rethrown)
+        let thrown = match side {
+            Side::Foreign => self.offer(Caller::Of(side), self.throwable),
+            Side::Platform => Unknown::Rethrown,
         };
-        self.thrown.join(&self.kinds.without_null(&thrown.1));
+        self.thrown.sources.push(thrown);
         self.given(side, Parameters::of(descriptor).result())
     }
 
@@ -160,8 +164,7 @@ impl Program<'_> {
                 descriptor::slots(parameter),
             ));
         }
-        let (result, thrown) =
-            (self.call(callee, &mut arguments), std::mem::take(&mut self.thrown));
+        let (result, thrown) = (self.call(callee, &mut arguments), self.take_thrown());
         match caller {
             Caller::Of(side) => [result.1, thrown].iter().for_each(|kinds| self.hand(side, kinds)),
             Caller::Launcher => self.hand(Side::Platform, &thrown),
@@ -215,10 +218,9 @@ impl Program<'_> {
 
     fn keep(&mut self, kind: Kind, object: &Set) {
         self.raise(Unknown::Kept, objects(object.clone()));
-        let throwable = self.class(b"java/lang/Throwable");
-        let mut exceptions = self.passing(object, throwable);
+        let mut exceptions = self.passing(object, self.throwable);
         if matches!(kind, Kind::Below(Side::Foreign, _)) {
-            exceptions.join(&self.fitting(throwable));
+            exceptions.join(&self.fitting(self.throwable));
         }
         self.raise(Unknown::Rethrown, objects(exceptions));
     }

@@ -2,17 +2,19 @@
 
 use std::rc::Rc;
 
-use ahash::{AHashMap, AHashSet};
+use fixedbitset::FixedBitSet;
 
 use super::dispatch::Selectors;
+use super::exceptions::Thrown;
 use super::instructions::Layout;
 use super::kinds::{Kind, Kinds};
 use super::lambdas::Lambdas;
+use super::links::Links;
 use super::notes::Notes;
-use super::values::{Cell, Constraint, Frame, Side, Unknown, Value, objects};
+use super::values::{Callee, Cell, Constraint, Frame, Side, Unknown, Value, objects};
 use crate::classfile::{Flags, OBJECT, Offset, PoolIndex, Tag};
 use crate::classpath::EntryId;
-use crate::lattice::{Lattice, Set, Store, Sum, System};
+use crate::lattice::{Lattice, Numbered, Rank, Set, Store, Sum, System};
 use crate::limits;
 use crate::linker::{ClassId, Linker, MethodId, Shape};
 use crate::meter::{Meter, OutOfBudget};
@@ -42,18 +44,20 @@ pub(crate) struct Program<'a> {
     pub(super) has_proxies: bool,
     /// In their order.
     pub(super) inputs: Vec<ClassId>,
-    is_input: AHashSet<ClassId>,
+    is_input: FixedBitSet,
     pub(super) entries: Vec<Entry>,
     pub(super) store: Store<Unknown, Constraint, Cell>,
     pub(super) kinds: Kinds,
     pub(super) lambdas: Lambdas<'a>,
-    pub(super) layouts: AHashMap<MethodId, Rc<Layout>>,
+    pub(super) layouts: Numbered<MethodId, Rc<Layout>>,
+    pub(super) links: Links<'a>,
+    pub(super) throwable: ClassId,
     pub(super) selectors: Selectors<'a>,
     /// For each side, the kinds whose `Hand` has been required.
     pub(super) handed: [Set; 2],
     /// The instruction that is being applied, and what it has thrown so far.
     pub(super) offset: Offset,
-    pub(super) thrown: Set,
+    pub(super) thrown: Thrown,
     /// Only in the last pass, which reads the solution.
     pub(super) notes: Option<Notes<'a>>,
     pub(super) meter: Meter,
@@ -68,10 +72,11 @@ impl<'a> Program<'a> {
         budget: u64,
     ) -> Self {
         linker.stand_in_for_missing();
-        let (mut is_input, mut kinds) = (AHashSet::new(), Kinds::default());
+        let (mut is_input, mut kinds) = (FixedBitSet::new(), Kinds::default());
         let mut inputs =
             Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_entry(entry).ok()));
-        inputs.retain(|&class| linker[class].file().is_some() && is_input.insert(class));
+        is_input.grow(inputs.iter().max().map_or(0, |last| last.index() + 1));
+        inputs.retain(|&class| linker[class].file().is_some() && !is_input.put(class.index()));
         kinds.only(Kind::Null);
         let names_proxy = |&class: &ClassId| {
             let pool = &linker.file(class).pool;
@@ -81,9 +86,11 @@ impl<'a> Program<'a> {
             })
         };
         let has_proxies = inputs.iter().any(names_proxy);
-        let (entries, store, lambdas, layouts, selectors, handed, thrown) = Default::default();
+        let (entries, store, lambdas, layouts, links, selectors, handed, thrown) =
+            Default::default();
         let meter = Meter::new(budget.saturating_mul(limits::FLOW_BUDGETS));
         Self {
+            throwable: linker.load_or_stand_in(b"java/lang/Throwable"),
             linker,
             outside,
             has_proxies,
@@ -94,6 +101,7 @@ impl<'a> Program<'a> {
             kinds,
             lambdas,
             layouts,
+            links,
             selectors,
             handed,
             offset: Offset(0),
@@ -151,7 +159,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn is_input(&self, class: ClassId) -> bool {
-        self.is_input.contains(&class)
+        self.is_input.contains(class.index())
     }
 
     /// That of a class which is no input.
@@ -208,12 +216,25 @@ impl<'a> Program<'a> {
         if let Some(notes) = &mut self.notes {
             return notes.reach(constraint, self.offset);
         }
-        // Methods in the order in which they are found, and each from its start.
-        let (method, offset) = match constraint {
-            Constraint::Run(point) => (self.layout(point.method).number, point.offset.0),
+        let rank = self.rank(constraint);
+        self.store.require(constraint, rank);
+    }
+
+    pub(super) fn feed(&mut self, constraint: Constraint, input: Unknown) {
+        if self.notes.is_none() {
+            let rank = self.rank(constraint);
+            self.store.feed(constraint, rank, input);
+        }
+    }
+
+    /// Methods in the order in which they are found, and each from its start.
+    fn rank(&mut self, constraint: Constraint) -> Rank {
+        let (method, position) = match constraint {
+            Constraint::Run(point) => (self.number(point.method), point.offset.0.into()),
+            Constraint::Escape(Callee::Method(method)) => (self.number(method), u32::MAX),
             _ => (self.layouts.len(), 0),
         };
-        self.store.require(constraint, (method as u32, offset.into()));
+        (method as u32, position)
     }
 }
 
@@ -231,12 +252,13 @@ impl System for Program<'_> {
     }
 
     fn apply(&mut self, constraint: Constraint) -> Result<(), OutOfBudget> {
-        self.thrown = Set::default();
+        self.thrown = Thrown::default();
         match constraint {
             Constraint::Enter(entry) => self.enter_program(self.entries[entry]),
             Constraint::Run(point) => self.run(point)?,
             Constraint::Dispatch(selector) => self.dispatch_for_all(selector),
             Constraint::Forward(lambda) => self.forward(lambda),
+            Constraint::Escape(callee) => self.escape(callee),
             Constraint::Initialise(class) => self.run_initialiser(class),
             Constraint::Give(class) => self.give(class),
             Constraint::Hand(side, kind) => self.use_outside(side, kind),

@@ -4,7 +4,7 @@ use super::dispatch::SelectorId;
 use super::kinds::KindId;
 use super::lambdas::LambdaId;
 use crate::classfile::{Offset, descriptor};
-use crate::lattice::{Array, Flat, Set, Stack, Sum};
+use crate::lattice::{Array, Flat, Key, Set, Stack, Sum};
 use crate::linker::{ClassId, FieldId, MethodId};
 
 /// A pair, where the paper has a sum: a local that a subroutine leaves alone may be an int for one
@@ -95,6 +95,8 @@ pub(crate) enum Constraint {
     Run(Point),
     Forward(LambdaId),
     Dispatch(SelectorId),
+    /// The exceptions that it is fed pass through a callee.
+    Escape(Callee),
     Initialise(ClassId),
     Give(ClassId),
     /// Code outside has objects of a kind.
@@ -120,5 +122,60 @@ impl Constraint {
             Self::Forward(lambda) => Some(Callee::Lambda(lambda)),
             _ => None,
         }
+    }
+}
+
+/// Each class has a row, with so many columns for itself and then as many for each position of a member.
+const COLUMNS: usize = 4;
+
+fn of_class(class: ClassId, column: usize) -> (usize, usize) {
+    (class.index(), column)
+}
+
+fn of_member(class: ClassId, position: usize, column: usize) -> (usize, usize) {
+    of_class(class, COLUMNS * (position + 1) + column)
+}
+
+impl Key for Unknown {
+    fn place(self) -> Option<(usize, usize)> {
+        Some(match self {
+            Self::At(Point { method: id, offset: Offset(0), height: 0 }) => {
+                of_member(id.class, id.position, 0)
+            }
+            Self::Returned(Callee::Method(id)) => of_member(id.class, id.position, 1),
+            Self::Thrown(Callee::Method(id)) => of_member(id.class, id.position, 2),
+            Self::Field(id) => of_member(id.class, id.position, 3),
+            Self::Failure(class) => of_class(class, 0),
+            Self::Elements(class) => of_class(class, 1),
+            Self::Given(class) => of_class(class, 2),
+            _ => return None,
+        })
+    }
+}
+
+impl Key for Constraint {
+    fn place(self) -> Option<(usize, usize)> {
+        Some(match self {
+            Self::Escape(Callee::Method(id)) => of_member(id.class, id.position, 0),
+            Self::CallBack(Caller::Of(Side::Foreign), id) => of_member(id.class, id.position, 1),
+            Self::Expose(Side::Foreign, id) => of_member(id.class, id.position, 2),
+            Self::Initialise(class) => of_class(class, 0),
+            Self::Give(class) => of_class(class, 1),
+            Self::Create(Caller::Of(Side::Foreign), class) => of_class(class, 2),
+            Self::Make(Caller::Of(Side::Foreign), class) => of_class(class, 3),
+            _ => return None,
+        })
+    }
+}
+
+impl Key for MethodId {
+    fn place(self) -> Option<(usize, usize)> {
+        Some((self.class.index(), self.position))
+    }
+}
+
+impl Key for ClassId {
+    fn place(self) -> Option<(usize, usize)> {
+        Some((0, self.index()))
     }
 }

@@ -1,17 +1,18 @@
 //! Lattices without infinite rising chains, and the means to build them from smaller ones (Cachera,
 //! Jensen, Pichardie and Rusu, section 3). A product is a pair.
 
+mod numbered;
+mod set;
 mod solver;
 #[cfg(test)]
 mod tests;
 
-use std::rc::Rc;
-
-use fixedbitset::FixedBitSet;
+pub(crate) use numbered::{Key, Numbered};
+pub(crate) use set::Set;
 
 #[cfg(test)]
 pub(crate) use solver::solve_round_robin;
-pub(crate) use solver::{Store, System, solve};
+pub(crate) use solver::{Rank, Store, System, solve};
 
 /// The default is the bottom.
 pub(crate) trait Lattice: Clone + Default {
@@ -47,82 +48,6 @@ impl<T: Copy + Eq> Lattice for Flat<T> {
             _ => Self::Top,
         };
         std::mem::replace(self, joined) != joined
-    }
-}
-
-/// A finite set of small numbers. Copies share their bits.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Set(Option<Rc<FixedBitSet>>);
-
-impl Set {
-    fn of_bits(bits: FixedBitSet) -> Self {
-        Self((!bits.is_clear()).then(|| Rc::new(bits)))
-    }
-
-    pub(crate) fn single(member: usize) -> Self {
-        let mut set = Self::default();
-        set.insert(member);
-        set
-    }
-
-    pub(crate) fn insert(&mut self, member: usize) {
-        Rc::make_mut(self.0.get_or_insert_default()).grow_and_insert(member);
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_none()
-    }
-
-    pub(crate) fn contains(&self, member: usize) -> bool {
-        self.0.as_ref().is_some_and(|bits| bits.contains(member))
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().flat_map(|bits| bits.ones())
-    }
-
-    pub(crate) fn is_subset(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Some(own), Some(other)) => Rc::ptr_eq(own, other) || own.is_subset(other),
-            (own, _) => own.is_none(),
-        }
-    }
-
-    pub(crate) fn meets(&self, other: &Self) -> bool {
-        self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(own, other)| !own.is_disjoint(other))
-    }
-
-    pub(crate) fn intersection(&self, other: &Self) -> Self {
-        match (&self.0, &other.0) {
-            _ if self.is_subset(other) => self.clone(),
-            (Some(own), Some(other)) if !own.is_disjoint(other) => Self::of_bits(&**own & &**other),
-            _ => Self::default(),
-        }
-    }
-
-    pub(crate) fn difference(&self, other: &Self) -> Self {
-        match (&self.0, &other.0) {
-            _ if self.is_subset(other) => Self::default(),
-            (Some(own), Some(other)) => {
-                let mut rest = FixedBitSet::clone(own);
-                rest.difference_with(other);
-                Self::of_bits(rest)
-            }
-            _ => self.clone(),
-        }
-    }
-}
-
-impl Lattice for Set {
-    fn join(&mut self, other: &Self) -> bool {
-        if other.is_subset(self) {
-            return false;
-        }
-        match (self.is_subset(other), &mut self.0, &other.0) {
-            (false, Some(own), Some(other)) => Rc::make_mut(own).union_with(other),
-            _ => self.clone_from(other),
-        }
-        true
     }
 }
 

@@ -17,12 +17,7 @@ impl Arbitrary for Flat<i32> {
 
 impl Arbitrary for Set {
     fn arbitrary(random: &mut Gen) -> Self {
-        let mut set = Self::default();
-        [0, 1, 64, 700]
-            .into_iter()
-            .filter(|_| bool::arbitrary(random))
-            .for_each(|member| set.insert(member));
-        set
+        [0, 1, 64, 700].into_iter().filter(|_| bool::arbitrary(random)).collect()
     }
 }
 
@@ -95,10 +90,7 @@ fn sets_agree_with_their_members() {
                 [x || y, x && y, x && !y]
             );
         }
-        assert_eq!(
-            (a.meets(&b), a.is_subset(&b)),
-            (both.iter().count() > 0, only.iter().count() == 0)
-        );
+        assert_eq!((a.meets(&b), a.le(&b)), (both.iter().count() > 0, only.iter().count() == 0));
         assert_eq!(both.is_empty(), !a.meets(&b));
     }
     holds(500, agree as fn(Set, Set));
