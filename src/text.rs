@@ -79,7 +79,8 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
         !(' '..='~').contains(&c)
             && matches!(c.general_category(), Control | Format | LineSeparator | ParagraphSeparator)
     };
-    if !text.chars().any(steers) {
+    let is_plain = text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte));
+    if is_plain || !text.chars().any(steers) {
         return Cow::Borrowed(text);
     }
     let mut shown = String::with_capacity(text.len() + 8);

@@ -67,7 +67,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         _ if !gate(selection.entry) => Err(Stop::NotAdmitted(selection.entry)),
         Err(class) => Err(Stop::Missing(class)),
         Ok(class) => {
-            let method = MethodId { class, position: selection.method };
+            let method = MethodId::new(class, selection.method);
             match arguments.machine {
                 Kind::Defensive => run_on::<Tagged>(&mut linker, gate, method, arguments)?,
                 Kind::Offensive => run_on::<Raw>(&mut linker, gate, method, arguments)?,

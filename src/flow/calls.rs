@@ -12,7 +12,7 @@ use crate::lattice::{Array, Lattice, Set, Stack};
 /// keeps its own targets.
 const MANY_TARGETS: usize = 6;
 
-impl<'a> Program<'a> {
+impl Program<'_> {
     pub(super) fn enter(&mut self, callee: Callee, arguments: &mut Vec<Value>) {
         let frame = (Array(std::mem::take(arguments)), Stack::Of(Vec::new()));
         match callee {
@@ -35,38 +35,45 @@ impl<'a> Program<'a> {
     }
 
     /// `None` if the call never returns.
-    pub(super) fn invoke(&mut self, link: &CallLink<'a>, arguments: Vec<Value>) -> Option<Value> {
-        let on = |targets: &[Target<'a>], receivers: Set| {
-            Vec::from_iter(targets.iter().map(|&target| (target, receivers.clone())))
-        };
-        let targets = match link.binding {
-            Binding::Static(holder, ref targets) => {
-                holder.into_iter().for_each(|holder| self.initialise(holder));
-                on(targets, Set::default())
+    pub(super) fn invoke(&mut self, link: &CallLink, arguments: Vec<Value>) -> Option<Value> {
+        let result = match &link.binding {
+            Binding::Static(holder, targets) => {
+                holder.iter().for_each(|&holder| self.initialise(holder));
+                self.call_from(
+                    link,
+                    targets.iter().map(|&target| (target, Set::default())),
+                    arguments,
+                )
             }
-            Binding::Special(ref targets) => match self.kinds.without_null(&arguments.first()?.1) {
-                receivers if receivers.is_empty() => Vec::new(),
-                receivers => on(targets, receivers),
-            },
-            Binding::Virtual(selector) => {
+            Binding::Special(targets) => {
+                let receivers = self.kinds.without_null(&arguments.first()?.1);
+                let targets = targets.iter().filter(|_| !receivers.is_empty());
+                self.call_from(link, targets.map(|&target| (target, receivers.clone())), arguments)
+            }
+            Binding::Virtual => {
                 let receivers = &arguments.first()?.1;
                 let most = if self.notes.is_some() { usize::MAX } else { MANY_TARGETS };
-                let targets = self.dispatch(receivers, selector, most);
-                match targets.len() == most {
-                    true => on(&[Target::Inside(Callee::Shared(selector))], receivers.clone()),
-                    false => targets,
+                match self.dispatch(receivers, link.selector, most) {
+                    targets if targets.len() == most => {
+                        self.call(Callee::Shared(link.selector), &mut { arguments })
+                    }
+                    targets => self.call_from(link, targets.iter().cloned(), arguments),
                 }
             }
         };
+        Some(result).filter(|result| !is_bottom(result))
+    }
+
+    fn call_from(
+        &mut self,
+        link: &CallLink,
+        targets: impl Iterator<Item = (Target, Set)> + Clone,
+        arguments: Vec<Value>,
+    ) -> Value {
         if let Some(notes) = &mut self.notes {
-            notes.call(
-                self.offset,
-                link.opcode,
-                link.named,
-                targets.iter().map(|&(target, _)| target),
-            );
+            notes.call(self.offset, link, targets.clone().map(|(target, _)| target));
         }
-        Some(self.call_each(targets, arguments)).filter(|result| !is_bottom(result))
+        self.call_each(targets, arguments)
     }
 
     pub(super) fn dispatch_for_all(&mut self, selector: SelectorId) {
@@ -75,13 +82,17 @@ impl<'a> Program<'a> {
             return;
         };
         let targets = self.dispatch(&arguments[0].1, selector, usize::MAX);
-        let result = self.call_each(targets, arguments);
+        let result = self.call_each(targets.iter().cloned(), arguments);
         self.raise(Unknown::Returned(callee), result);
         self.let_escape(callee);
     }
 
     /// The target of a static call has no receivers.
-    fn call_each(&mut self, targets: Vec<(Target<'a>, Set)>, mut arguments: Vec<Value>) -> Value {
+    fn call_each(
+        &mut self,
+        targets: impl Iterator<Item = (Target, Set)>,
+        mut arguments: Vec<Value>,
+    ) -> Value {
         let mut result = Value::default();
         for (target, receivers) in targets {
             if !receivers.is_empty() {
@@ -98,9 +109,11 @@ impl<'a> Program<'a> {
                     )
                 }
                 Target::Inside(callee) => self.call(callee, &mut arguments),
-                Target::Outside(side, holder, name) => self
-                    .call_known(holder, name, &arguments)
-                    .unwrap_or_else(|| self.call_outside(side, name.descriptor, &arguments)),
+                Target::Outside(side, holder, selector) => {
+                    let (_, name) = self.selectors.named(selector);
+                    self.call_known(holder, name, &arguments)
+                        .unwrap_or_else(|| self.call_outside(side, name.descriptor, &arguments))
+                }
             });
         }
         result

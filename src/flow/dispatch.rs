@@ -1,6 +1,9 @@
 //! Which targets the receivers of a call select.
 
+use std::rc::Rc;
+
 use ahash::AHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::kinds::Kind;
 use super::program::Program;
@@ -10,58 +13,67 @@ use crate::lattice::{Lattice, Set};
 use crate::linker::{ClassId, Member, MemberName, MethodId, Selected};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Target<'a> {
+pub(super) enum Target {
     Inside(Callee),
-    /// The method that a class outside has or inherits, or any that overrides it.
-    Outside(Side, ClassId, MemberName<'a>),
+    /// The method of the selector's name that a class outside has or inherits, or any that overrides it.
+    Outside(Side, ClassId, SelectorId),
 }
 
+pub(super) type Targets = SmallVec<[Target; 2]>;
+
+/// Each target with the receivers that select it.
+type Choice = Rc<[(Target, Set)]>;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct SelectorId(usize);
+pub(crate) struct SelectorId(u32);
 
 /// The receivers that a reference to a method has met so far, by the target that they select.
 struct Selector<'a> {
     named: (ClassId, MemberName<'a>),
     seen: Set,
-    groups: Vec<(Target<'a>, Set)>,
+    groups: Vec<(Target, Set)>,
+    /// The last question to [`Program::dispatch`], with its answer. Many calls ask the same.
+    last: Option<(Set, usize, Choice)>,
 }
 
 #[derive(Default)]
 pub(super) struct Selectors<'a> {
     all: Vec<Selector<'a>>,
-    named: AHashMap<(ClassId, MemberName<'a>), SelectorId>,
+    numbers: AHashMap<(ClassId, MemberName<'a>), SelectorId>,
+}
+
+impl<'a> Selectors<'a> {
+    pub(super) fn named(&self, id: SelectorId) -> (ClassId, MemberName<'a>) {
+        self.all[id.0 as usize].named
+    }
+
+    fn at(&mut self, id: SelectorId) -> &mut Selector<'a> {
+        &mut self.all[id.0 as usize]
+    }
 }
 
 impl<'a> Program<'a> {
-    fn target(&self, selected: Selected, name: MemberName<'a>) -> Option<Target<'a>> {
+    fn target(&self, selected: Selected, selector: SelectorId) -> Option<Target> {
         match selected {
             Selected::Own(method) if !self.is_input(method.class) => {
-                Some(Target::Outside(Side::Foreign, method.class, name))
+                Some(Target::Outside(Side::Foreign, method.class, selector))
             }
             Selected::Own(method) if self.linker.method(method).flags.has(Flags::ABSTRACT) => None,
             Selected::Own(method) => Some(Target::Inside(Callee::Method(method))),
-            Selected::Platform(holder) => Some(Target::Outside(self.side_of(holder), holder, name)),
+            Selected::Platform(holder) => {
+                Some(Target::Outside(self.side_of(holder), holder, selector))
+            }
             Selected::Absent | Selected::Ambiguous => None,
         }
-    }
-
-    fn select_in(
-        &mut self,
-        class: ClassId,
-        name: MemberName<'a>,
-        resolved: Member<MethodId>,
-    ) -> Vec<Target<'a>> {
-        let selected = self.linker.select(class, name, resolved);
-        self.targets_in(class, selected, name)
     }
 
     pub(super) fn targets_in(
         &self,
         class: ClassId,
         selected: Selected,
-        name: MemberName<'a>,
-    ) -> Vec<Target<'a>> {
-        let mut targets = Vec::from_iter(self.target(selected, name));
+        selector: SelectorId,
+    ) -> Targets {
+        let mut targets = Targets::from_iter(self.target(selected, selector));
         // A superclass whose methods are not all known would come before an interface's.
         if !matches!(selected, Selected::Own(method) if !self.linker[method.class].is_interface())
             && let Some(above) = self
@@ -70,30 +82,37 @@ impl<'a> Program<'a> {
                 .filter(|&above| !self.linker[above].is_interface())
         {
             targets.extend(
-                self.target(Selected::Platform(above), name)
+                self.target(Selected::Platform(above), selector)
                     .filter(|target| !targets.contains(target)),
             );
         }
         targets
     }
 
-    fn select_for(&mut self, kind: Kind, owner: ClassId, name: MemberName<'a>) -> Vec<Target<'a>> {
-        let resolved = self.linker.resolve_method(owner, name);
+    fn select_for(
+        &mut self,
+        kind: Kind,
+        selector: SelectorId,
+        resolved: Member<MethodId>,
+    ) -> Targets {
+        let (owner, name) = self.selectors.named(selector);
+        let select_in = |program: &Self, class| {
+            program.targets_in(class, program.linker.select(class, name, resolved), selector)
+        };
         match (kind, resolved) {
-            (Kind::Null, _) | (_, Member::Absent) => Vec::new(),
-
+            (Kind::Null, _) | (_, Member::Absent) => Targets::new(),
             (_, Member::Own(method)) if self.linker.method(method).flags.has(Flags::STATIC) => {
-                Vec::new()
+                Targets::new()
             }
             (_, Member::Own(method))
                 if self.linker.method(method).flags.has(Flags::PRIVATE | Flags::FINAL) =>
             {
-                Vec::from_iter(self.target(Selected::Own(method), name))
+                Targets::from_iter(self.target(Selected::Own(method), selector))
             }
-            (Kind::Exact(class), _) => self.select_in(class, name, resolved),
-            (Kind::Below(side, _), _) => vec![Target::Outside(side, owner, name)],
+            (Kind::Exact(class), _) => select_in(self, class),
+            (Kind::Below(side, _), _) => smallvec![Target::Outside(side, owner, selector)],
             (Kind::Lambda(lambda), _) if self.lambdas[lambda].implements(name) => {
-                vec![Target::Inside(Callee::Lambda(lambda))]
+                smallvec![Target::Inside(Callee::Lambda(lambda))]
             }
             (Kind::Lambda(_), _)
                 if let object = self.class(OBJECT)
@@ -102,49 +121,67 @@ impl<'a> Program<'a> {
                         .platform_member(object, name)
                         .is_some_and(|(_, flags)| flags.has(Flags::PUBLIC)) =>
             {
-                self.select_in(object, name, resolved)
+                select_in(self, object)
             }
             (Kind::Lambda(lambda), _) => self.lambdas[lambda]
                 .interfaces
-                .clone()
-                .into_iter()
-                .flat_map(|class| self.select_in(class, name, resolved))
+                .iter()
+                .flat_map(|&class| select_in(self, class))
                 .collect(),
         }
     }
 
     pub(super) fn selector(&mut self, owner: ClassId, name: MemberName<'a>) -> SelectorId {
-        let Selectors { all, named } = &mut self.selectors;
-        *named.entry((owner, name)).or_insert_with(|| {
-            all.push(Selector { named: (owner, name), seen: Set::default(), groups: Vec::new() });
-            SelectorId(all.len() - 1)
+        let Selectors { all, numbers } = &mut self.selectors;
+        *numbers.entry((owner, name)).or_insert_with(|| {
+            all.push(Selector {
+                named: (owner, name),
+                seen: Set::default(),
+                groups: Vec::new(),
+                last: None,
+            });
+            SelectorId(all.len() as u32 - 1)
         })
     }
 
-    /// At `most` so many targets of a virtual call, each with the receivers that select it.
-    pub(super) fn dispatch(
-        &mut self,
-        receivers: &Set,
-        SelectorId(id): SelectorId,
-        most: usize,
-    ) -> Vec<(Target<'a>, Set)> {
-        let (unseen, (owner, name)) =
-            (receivers.difference(&self.selectors.all[id].seen), self.selectors.all[id].named);
-        self.selectors.all[id].seen.join(&unseen);
-        let unseen = if unseen.is_empty() { unseen } else { self.possible(&unseen, owner) };
-        for member in unseen.iter() {
+    /// Puts the receivers that are new to a selector into its groups.
+    fn sort_into_groups(&mut self, receivers: &Set, id: SelectorId) {
+        let Selector { named: (owner, name), ref mut seen, .. } = *self.selectors.at(id);
+        let unseen = receivers.difference(seen);
+        if !seen.join(receivers) {
+            return;
+        }
+        let resolved = self.linker.resolve_method(owner, name);
+        for member in self.possible(&unseen, owner).iter() {
             self.meter.note(16);
-            for target in self.select_for(self.kinds.get(member), owner, name) {
-                let groups = &mut self.selectors.all[id].groups;
+            for target in self.select_for(self.kinds.get(member), id, resolved) {
+                let groups = &mut self.selectors.at(id).groups;
                 match groups.iter_mut().find(|(known, _)| *known == target) {
                     Some((_, group)) => group.insert(member),
-                    None => groups.push((target, Set::single(member))),
+                    None => groups.push((target, self.kinds.single(member))),
                 }
             }
         }
-        let groups = &self.selectors.all[id].groups;
+    }
+
+    /// At `most` so many targets of a virtual call.
+    pub(super) fn dispatch(&mut self, receivers: &Set, id: SelectorId, most: usize) -> Choice {
+        let receivers = self.kinds.without_null(receivers);
+        if let Some((known, limit, choice)) = &self.selectors.at(id).last
+            && known.is_copy_of(&receivers)
+            && *limit == most
+        {
+            self.meter.note(choice.len());
+            return choice.clone();
+        }
+        self.sort_into_groups(&receivers, id);
+        let Selector { groups, last, .. } = self.selectors.at(id);
         self.meter.note(groups.len());
-        let chosen = groups.iter().filter(|(_, group)| group.meets(receivers)).take(most);
-        chosen.map(|(target, group)| (*target, group.intersection(receivers))).collect()
+        let chosen = groups.iter().filter(|(_, group)| group.meets(&receivers)).take(most);
+        let choice = Choice::from_iter(
+            chosen.map(|(target, group)| (*target, group.intersection(&receivers))),
+        );
+        *last = Some((receivers, most, choice.clone()));
+        choice
     }
 }

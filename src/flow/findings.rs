@@ -2,59 +2,19 @@
 //!
 //! A last pass applies each constraint once more, breadth first from the entries, and takes notes.
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
-
 use ahash::AHashMap;
 use serde::Serialize;
 
-use super::dispatch::Target;
-use super::kinds::Kind;
+use super::call_sites::{Call, Calls, VirtualCalls};
 use super::notes::Notes;
 use super::program::{Entry, Program};
 use super::values::{Callee, Constraint};
-use crate::classfile::opcodes::Opcode as Op;
-use crate::classfile::{Flags, Offset};
-use crate::lattice::{self, Lattice, System};
+
+use crate::classfile::Offset;
+use crate::lattice::{self, System};
 use crate::linker::MethodId;
 use crate::meter::OutOfBudget;
 use crate::text::decode;
-
-/// Calls of these, by the start of the class's name and of the method's, may do what is not modelled.
-const REFLECTIVE: &[(&str, &str)] = &[
-    ("java/util/ResourceBundle", "getBundle"),
-    ("java/io/ObjectInput", "readObject"),
-    ("java/io/ObjectInputStream", "readUnshared"),
-    ("java/lang/invoke/MethodHandleProxies", ""),
-    ("java/lang/invoke/MethodHandles$Lookup", "ensureInitialized"),
-    ("java/lang/Class", "forName"),
-    ("java/lang/Class", "newInstance"),
-    ("java/lang/ClassLoader", "loadClass"),
-    ("java/lang/ClassLoader", "defineClass"),
-    ("java/lang/reflect/Constructor", "newInstance"),
-    ("java/lang/reflect/Method", "invoke"),
-    ("java/lang/reflect/Field", "get"),
-    ("java/lang/reflect/Field", "set"),
-    ("java/lang/reflect/Proxy", "newProxyInstance"),
-    ("java/lang/invoke/MethodHandles$Lookup", "find"),
-    ("java/lang/invoke/MethodHandles$Lookup", "unreflect"),
-    ("java/lang/invoke/MethodHandles$Lookup", "define"),
-    ("java/util/ServiceLoader", "load"),
-    ("java/io/ObjectOutputStream", "writeObject"),
-    ("sun/misc/Unsafe", ""),
-    ("jdk/internal/misc/Unsafe", ""),
-];
-
-#[derive(Debug, Serialize)]
-pub(crate) struct Call {
-    pub(crate) method: String,
-    pub(crate) offset: Offset,
-    pub(crate) instruction: String,
-    pub(crate) is_virtual: bool,
-    pub(crate) targets: BTreeSet<Rc<str>>,
-    /// Whether it may run code that is not in the inputs.
-    pub(crate) outside: bool,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -93,10 +53,8 @@ pub(crate) struct Indirect {
 pub(crate) struct Summary {
     pub(crate) methods: usize,
     pub(crate) reachable: usize,
-    /// The reachable ones that name a class of the inputs.
-    pub(crate) virtual_calls: usize,
-    pub(crate) single_target: usize,
-    pub(crate) single_target_by_hierarchy: usize,
+    #[serde(flatten)]
+    pub(crate) calls: VirtualCalls,
     pub(crate) reflective_calls: usize,
     pub(crate) native_calls: usize,
 }
@@ -119,7 +77,8 @@ impl<'a> Program<'a> {
         self.start(entries);
         lattice::solve(self)?;
         let mut notes = Notes::default();
-        (0..entries.len()).for_each(|entry| notes.reach(Constraint::Enter(entry), Offset(0)));
+        (0..entries.len() as u32)
+            .for_each(|entry| notes.reach(Constraint::Enter(entry), Offset(0)));
         (self.notes, self.handed) = (Some(notes), Default::default());
         let mut first = AHashMap::new();
         while let Some(notes) = &mut self.notes
@@ -137,14 +96,9 @@ impl<'a> Program<'a> {
 
 pub(crate) struct Solution<'p, 'a> {
     pub(super) program: &'p mut Program<'a>,
-    pub(super) notes: Notes<'a>,
+    pub(super) notes: Notes,
     /// The constraint by which each reachable method is entered.
     first: AHashMap<MethodId, Constraint>,
-}
-
-/// Whether just one of the targets is in the inputs.
-fn is_single<'a>(targets: impl Iterator<Item = Target<'a>>) -> bool {
-    targets.filter(|target| matches!(target, Target::Inside(_))).count() == 1
 }
 
 impl Solution<'_, '_> {
@@ -152,11 +106,13 @@ impl Solution<'_, '_> {
     fn reason(&self, method: MethodId) -> Option<(MethodId, Option<Offset>, Option<String>)> {
         let (linker, mut at, mut through) = (&self.program.linker, *self.first.get(&method)?, None);
         loop {
-            let (before, offset) = self.notes.reasons[&at]?;
+            let (before, offset) = (*self.notes.reasons.find(at)?)?;
             let words = match before {
                 Constraint::Run(point) => return Some((point.method, Some(offset), through)),
                 Constraint::Enter(entry) => {
-                    let Entry::Method(entry) = self.program.entries[entry] else { return None };
+                    let Entry::Method(entry) = self.program.entries[entry as usize] else {
+                        return None;
+                    };
                     return (entry != method).then_some((entry, None, through));
                 }
                 Constraint::Forward(_) => None,
@@ -190,7 +146,9 @@ impl Solution<'_, '_> {
 
     pub(crate) fn report(&mut self) -> Flow {
         let mut flow = Flow { version: 1, ..Flow::default() };
-        self.list_calls(&mut flow);
+        let Calls { list, reflective, native, counts } = Calls::of(self.program, &self.notes);
+        (flow.calls, flow.reflective, flow.native, flow.summary.calls) =
+            (list, reflective, native, counts);
         let linker = &self.program.linker;
         for (&(callee, offset), &(class, may_pass, may_fail)) in &self.notes.casts {
             let Callee::Method(method) = callee else { continue };
@@ -227,79 +185,5 @@ impl Solution<'_, '_> {
         (flow.summary.reflective_calls, flow.summary.native_calls) =
             (flow.reflective.len(), flow.native.len());
         flow
-    }
-
-    fn list_calls(&mut self, flow: &mut Flow) {
-        let (program, mut titles, mut by_hierarchy) =
-            (&mut *self.program, AHashMap::new(), AHashMap::new());
-        // By the hierarchy alone, a receiver may be of any class that fits.
-        let mut any = program.concrete_classes();
-        for lambda in program.lambdas.ids() {
-            any.join(&program.kinds.only(Kind::Lambda(lambda)));
-        }
-        for (&place, site) in &self.notes.calls {
-            // Code outside may be all that calls a lambda, so reflection in one is told where it is made.
-            let (Callee::Method(method), offset) =
-                self.notes.made.get(&place.0).copied().unwrap_or(place)
-            else {
-                continue;
-            };
-            let (targets, (owner, name)) =
-                (self.notes.through_lambdas(site.targets.iter().copied()), site.named);
-            let is_virtual = matches!(site.opcode, Op::INVOKEVIRTUAL | Op::INVOKEINTERFACE);
-            let is_forwarded = place.0 != Callee::Method(method);
-            if is_virtual && !is_forwarded && program.is_input(owner) {
-                flow.summary.virtual_calls += 1;
-                flow.summary.single_target += usize::from(is_single(targets.iter().copied()));
-                flow.summary.single_target_by_hierarchy +=
-                    usize::from(*by_hierarchy.entry(site.named).or_insert_with(|| {
-                        let selector = program.selector(owner, name);
-                        is_single(
-                            program
-                                .dispatch(&any, selector, usize::MAX)
-                                .into_iter()
-                                .map(|(target, _)| target),
-                        )
-                    }));
-            }
-            let linker = &program.linker;
-            let is_reflective = |target: &Target| {
-                let &Target::Outside(_, holder, name) = target else { return false };
-                REFLECTIVE.iter().any(|(class, start)| {
-                    name.name.starts_with(start.as_bytes())
-                        && linker.is_below(holder, class.as_bytes())
-                })
-            };
-            let is_native = |target: &Target| matches!(*target, Target::Inside(Callee::Method(id)) if linker.method(id).flags.has(Flags::NATIVE));
-            if is_forwarded && !site.targets.iter().any(is_reflective) {
-                continue;
-            }
-            flow.reflective.extend(targets.iter().any(is_reflective).then_some(flow.calls.len()));
-            flow.native.extend(targets.iter().any(is_native).then_some(flow.calls.len()));
-            let title = |target: &Target| match *target {
-                Target::Inside(Callee::Method(id)) => Some(linker.title(id)),
-                Target::Outside(_, holder, name) if !program.is_input(holder) => {
-                    Some(name.within(linker[holder].name))
-                }
-                _ => None,
-            };
-            flow.calls.push(Call {
-                method: linker.title(method),
-                offset,
-                instruction: format!(
-                    "{} {}",
-                    site.opcode.mnemonic(),
-                    name.within(linker[owner].name)
-                ),
-                is_virtual,
-                targets: targets
-                    .iter()
-                    .filter_map(|target| {
-                        titles.entry(*target).or_insert_with(|| title(target).map(Rc::from)).clone()
-                    })
-                    .collect(),
-                outside: targets.iter().any(|target| matches!(target, Target::Outside(..))),
-            });
-        }
     }
 }

@@ -19,11 +19,12 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct KindId(pub(super) usize);
+pub(crate) struct KindId(pub(super) u32);
 
 pub(super) const NULL: usize = 0;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The best comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Fit {
     Always,
     /// It depends on a missing class.
@@ -56,7 +57,11 @@ impl Kinds {
             self.all.push((kind, Set::single(self.all.len())));
             self.all.len() - 1
         });
-        self.all[number].1.clone()
+        self.single(number)
+    }
+
+    pub(super) fn single(&self, member: usize) -> Set {
+        self.all[member].1.clone()
     }
 
     pub(super) fn get(&self, member: usize) -> Kind {
@@ -81,15 +86,13 @@ impl Program<'_> {
         class
     }
 
-    fn has_missing_supertype(&self, class: ClassId) -> bool {
-        let supertypes = &self.linker[self.element(class)].supertypes;
-        supertypes.iter().any(|&above| matches!(self.linker[above].shape, Shape::Missing))
-    }
-
     fn class_fit(&self, class: ClassId, target: ClassId) -> Fit {
         match self.linker.is_subtype(class, target) {
             true => Fit::Always,
-            false if !self.is_input(self.element(target)) && self.has_missing_supertype(class) => {
+            false
+                if self.linker[self.element(class)].is_incomplete
+                    && !self.is_input(self.element(target)) =>
+            {
                 Fit::Perhaps
             }
             false => Fit::Never,
@@ -113,13 +116,8 @@ impl Program<'_> {
             Kind::Null => Fit::Always,
             Kind::Exact(class) => self.class_fit(class, target),
             Kind::Lambda(lambda) => {
-                let fits = Vec::from_iter(
-                    self.lambdas[lambda].interfaces.iter().map(|&own| self.class_fit(own, target)),
-                );
-                [Fit::Always, Fit::Perhaps]
-                    .into_iter()
-                    .find(|fit| fits.contains(fit))
-                    .unwrap_or(Fit::Never)
+                let interfaces = self.lambdas[lambda].interfaces.iter();
+                interfaces.map(|&own| self.class_fit(own, target)).min().unwrap_or(Fit::Never)
             }
             Kind::Below(_, bound) if self.linker.is_subtype(bound, target) => Fit::Always,
             Kind::Below(side, bound) => {
@@ -148,14 +146,14 @@ impl Program<'_> {
     fn sieve(&mut self, set: &Set, target: ClassId) -> &Sieve {
         let number = self.kinds.sieves.number_or_add(target, Sieve::default);
         let unseen = set.difference(&self.kinds.sieves[number].seen);
-        let fits = Vec::from_iter(
-            unseen.iter().map(|member| (member, self.fit(self.kinds.get(member), target))),
-        );
-        self.meter.note(8 * fits.len());
-        let sieve = &mut self.kinds.sieves[number];
+        if unseen.is_empty() {
+            return &self.kinds.sieves[number];
+        }
+        let mut sieve = std::mem::take(&mut self.kinds.sieves[number]);
         sieve.seen.join(&unseen);
-        for (member, fit) in fits {
-            match fit {
+        for member in unseen.iter() {
+            self.meter.note(8);
+            match self.fit(self.kinds.get(member), target) {
                 Fit::Always => [&mut sieve.certain, &mut sieve.kept]
                     .into_iter()
                     .for_each(|set| set.insert(member)),
@@ -164,7 +162,8 @@ impl Program<'_> {
                 Fit::Never => {}
             }
         }
-        sieve
+        self.kinds.sieves[number] = sieve;
+        &self.kinds.sieves[number]
     }
 
     /// What is left of `set` after a cast to `target`.

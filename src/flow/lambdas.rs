@@ -17,7 +17,7 @@ use crate::lattice::{Array, Flat, Stack};
 use crate::linker::{ClassId, Member, MemberName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct LambdaId(usize);
+pub(crate) struct LambdaId(u32);
 
 pub(super) struct Lambda<'a> {
     pub(super) interfaces: Vec<ClassId>,
@@ -45,7 +45,7 @@ pub(super) struct Lambdas<'a> {
 
 impl Lambdas<'_> {
     pub(super) fn ids(&self) -> impl Iterator<Item = LambdaId> + use<> {
-        (0..self.all.len()).map(LambdaId)
+        (0..self.all.len() as u32).map(LambdaId)
     }
 }
 
@@ -53,7 +53,7 @@ impl<'a> Index<LambdaId> for Lambdas<'a> {
     type Output = Lambda<'a>;
 
     fn index(&self, id: LambdaId) -> &Lambda<'a> {
-        &self.all[id.0]
+        &self.all[id.0 as usize]
     }
 }
 
@@ -123,7 +123,7 @@ impl<'a> Program<'a> {
         let lambda = known.unwrap_or_else(|| {
             let lambda = self.read_lambda(class, site).map(|lambda| {
                 self.lambdas.all.push(lambda);
-                LambdaId(self.lambdas.all.len() - 1)
+                LambdaId(self.lambdas.all.len() as u32 - 1)
             });
             *self.lambdas.sites.entry((class, site)).or_insert(lambda)
         });

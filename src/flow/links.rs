@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::dispatch::{SelectorId, Target};
+use super::dispatch::{SelectorId, Targets};
 use super::program::Program;
 use super::values::Side;
 use crate::classfile::PoolIndex;
@@ -19,20 +19,20 @@ pub(super) struct FieldLink<'a> {
     pub(super) field: Result<FieldId, Side>,
 }
 
-pub(super) struct CallLink<'a> {
+pub(super) struct CallLink {
     pub(super) opcode: Op,
-    pub(super) named: (ClassId, MemberName<'a>),
+    pub(super) selector: SelectorId,
     /// With the receiver's.
     pub(super) argument_slots: usize,
     pub(super) result_slots: usize,
-    pub(super) binding: Binding<'a>,
+    pub(super) binding: Binding,
 }
 
-pub(super) enum Binding<'a> {
+pub(super) enum Binding {
     /// With the class that the call initialises.
-    Static(Option<ClassId>, Vec<Target<'a>>),
-    Special(Vec<Target<'a>>),
-    Virtual(SelectorId),
+    Static(Option<ClassId>, Targets),
+    Special(Targets),
+    Virtual,
 }
 
 type Constant = (ClassId, PoolIndex);
@@ -55,7 +55,7 @@ impl Key for (Constant, Op) {
 pub(super) struct Links<'a> {
     classes: Numbered<Constant, ClassId>,
     fields: Numbered<Constant, Option<FieldLink<'a>>>,
-    calls: Numbered<(Constant, Op), Rc<CallLink<'a>>>,
+    calls: Numbered<(Constant, Op), Rc<CallLink>>,
 }
 
 impl<'a> Program<'a> {
@@ -86,34 +86,30 @@ impl<'a> Program<'a> {
         link
     }
 
-    pub(super) fn call_at(
-        &mut self,
-        class: ClassId,
-        opcode: Op,
-        index: PoolIndex,
-    ) -> Rc<CallLink<'a>> {
+    pub(super) fn call_at(&mut self, class: ClassId, opcode: Op, index: PoolIndex) -> Rc<CallLink> {
         let key = ((class, index), opcode);
         if let Some(known) = self.links.calls.find(key) {
             return known.clone();
         }
         let pool = &self.linker.file(class).pool;
         let (owner, name) = (self.class(pool.owner_name(index)), MemberName::at(pool, index));
+        let selector = self.selector(owner, name);
         let binding = match opcode {
             Op::INVOKESTATIC => {
                 let selected = self.linker.select_special(owner, owner, name);
                 let holder = if let Selected::Own(id) = selected { Some(id.class) } else { None };
-                Binding::Static(holder, self.targets_in(owner, selected, name))
+                Binding::Static(holder, self.targets_in(owner, selected, selector))
             }
             Op::INVOKESPECIAL => {
                 let selected = self.linker.select_special(class, owner, name);
-                Binding::Special(self.targets_in(owner, selected, name))
+                Binding::Special(self.targets_in(owner, selected, selector))
             }
-            _ => Binding::Virtual(self.selector(owner, name)),
+            _ => Binding::Virtual,
         };
         let parameters = || Parameters::of(name.descriptor);
         let link = Rc::new(CallLink {
             opcode,
-            named: (owner, name),
+            selector,
             argument_slots: usize::from(opcode != Op::INVOKESTATIC) + parameters().slots(),
             result_slots: descriptor::slots(parameters().result()),
             binding,

@@ -7,6 +7,7 @@
 //! covers every state of every run. What is lost is the context: all calls of a method share its
 //! frames, and all objects share a field.
 
+mod call_sites;
 mod calls;
 mod dispatch;
 mod entries;
@@ -25,5 +26,6 @@ mod program;
 mod tests;
 mod values;
 
+pub(crate) use call_sites::Call;
 pub(crate) use findings::{CastOutcome, Flow, Step};
 pub(crate) use program::{Entry, Outside, Program};

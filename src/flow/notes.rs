@@ -4,25 +4,28 @@ use std::collections::{BTreeMap, VecDeque};
 
 use ahash::{AHashMap, AHashSet};
 
-use super::dispatch::Target;
+use super::dispatch::{SelectorId, Target};
+use super::links::CallLink;
 use super::values::{Callee, Constraint};
 use crate::classfile::Offset;
 use crate::classfile::opcodes::Opcode as Op;
-use crate::linker::{ClassId, MemberName};
+use crate::lattice::Numbered;
+use crate::linker::ClassId;
 
-pub(super) struct Site<'a> {
+pub(super) struct Site {
     pub(super) opcode: Op,
-    pub(super) named: (ClassId, MemberName<'a>),
-    pub(super) targets: AHashSet<Target<'a>>,
+    pub(super) selector: SelectorId,
+    /// With repeats, if the stack has several heights there.
+    pub(super) targets: Vec<Target>,
 }
 
 #[derive(Default)]
-pub(super) struct Notes<'a> {
+pub(super) struct Notes {
     pub(super) current: Option<Constraint>,
     pub(super) pending: VecDeque<Constraint>,
     /// What first required each constraint, and at which instruction.
-    pub(super) reasons: AHashMap<Constraint, Option<(Constraint, Offset)>>,
-    pub(super) calls: BTreeMap<(Callee, Offset), Site<'a>>,
+    pub(super) reasons: Numbered<Constraint, Option<(Constraint, Offset)>>,
+    pub(super) calls: BTreeMap<(Callee, Offset), Site>,
     /// Where each lambda is first made.
     pub(super) made: AHashMap<Callee, (Callee, Offset)>,
     /// Each with whether an object may pass, and whether one may fail.
@@ -31,10 +34,10 @@ pub(super) struct Notes<'a> {
     pub(super) frames: AHashMap<(crate::linker::MethodId, Offset), Vec<super::values::Frame>>,
 }
 
-impl<'a> Notes<'a> {
+impl Notes {
     pub(super) fn reach(&mut self, constraint: Constraint, offset: Offset) {
-        if let std::collections::hash_map::Entry::Vacant(place) = self.reasons.entry(constraint) {
-            place.insert(self.current.map(|current| (current, offset)));
+        if self.reasons.number(constraint).is_none() {
+            self.reasons.add(constraint, self.current.map(|current| (current, offset)));
             match constraint.callee().is_some()
                 && constraint.callee() == self.current.and_then(Constraint::callee)
             {
@@ -54,13 +57,12 @@ impl<'a> Notes<'a> {
     pub(super) fn call(
         &mut self,
         offset: Offset,
-        opcode: Op,
-        named: (ClassId, MemberName<'a>),
-        targets: impl Iterator<Item = Target<'a>>,
+        link: &CallLink,
+        targets: impl Iterator<Item = Target>,
     ) {
         self.calls
             .entry(self.place(offset))
-            .or_insert(Site { opcode, named, targets: AHashSet::new() })
+            .or_insert(Site { opcode: link.opcode, selector: link.selector, targets: Vec::new() })
             .targets
             .extend(targets);
     }
@@ -76,11 +78,8 @@ impl<'a> Notes<'a> {
     }
 
     /// `targets`, with each lambda replaced by what it forwards to.
-    pub(super) fn through_lambdas(
-        &self,
-        targets: impl IntoIterator<Item = Target<'a>>,
-    ) -> AHashSet<Target<'a>> {
-        let (mut pending, mut all) = (Vec::from_iter(targets), AHashSet::new());
+    pub(super) fn through_lambdas(&self, targets: &[Target]) -> AHashSet<Target> {
+        let (mut pending, mut all) = (targets.to_vec(), AHashSet::new());
         while let Some(target) = pending.pop() {
             if all.insert(target)
                 && let Target::Inside(lambda @ Callee::Lambda(_)) = target

@@ -54,7 +54,7 @@ impl Program<'_> {
     pub(super) fn hand(&mut self, side: Side, kinds: &Set) {
         let new = kinds.difference(&self.handed[side as usize]);
         self.handed[side as usize].join(&new);
-        new.iter().for_each(|member| self.require(Constraint::Hand(side, KindId(member))));
+        new.iter().for_each(|member| self.require(Constraint::Hand(side, KindId(member as u32))));
     }
 
     pub(super) fn call_outside(
@@ -180,12 +180,12 @@ impl Program<'_> {
         } else if !method.flags.has(Flags::STATIC) {
             let (any, selector) =
                 (self.fitting(id.class), self.selector(id.class, MemberName::of(method)));
-            for (target, receivers) in self.dispatch(&any, selector, usize::MAX) {
-                match target {
+            for (target, receivers) in self.dispatch(&any, selector, usize::MAX).iter() {
+                match *target {
                     Target::Inside(Callee::Method(id)) => {
-                        self.call_back(Caller::Of(Side::Platform), id, Some(&receivers))
+                        self.call_back(Caller::Of(Side::Platform), id, Some(receivers))
                     }
-                    _ => self.hand(Side::Platform, &receivers),
+                    _ => self.hand(Side::Platform, receivers),
                 }
             }
         }
@@ -212,7 +212,7 @@ impl Program<'_> {
             .enumerate()
             .filter(|(_, field)| is_visible(field.flags))
         {
-            self.require(Constraint::Expose(Side::Foreign, FieldId { class, position }));
+            self.require(Constraint::Expose(Side::Foreign, FieldId::new(class, position)));
         }
     }
 
@@ -243,7 +243,8 @@ impl Program<'_> {
     }
 
     pub(super) fn use_outside(&mut self, side: Side, KindId(member): KindId) {
-        let (object, kind) = (Set::single(member), self.kinds.get(member));
+        let member = member as usize;
+        let (object, kind) = (self.kinds.single(member), self.kinds.get(member));
         if side == Side::Platform {
             self.keep(kind, &object);
         } else if self.is_known_outside() && self.may_contain_others(kind) {

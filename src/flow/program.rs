@@ -59,7 +59,7 @@ pub(crate) struct Program<'a> {
     pub(super) offset: Offset,
     pub(super) thrown: Thrown,
     /// Only in the last pass, which reads the solution.
-    pub(super) notes: Option<Notes<'a>>,
+    pub(super) notes: Option<Notes>,
     pub(super) meter: Meter,
 }
 
@@ -138,7 +138,7 @@ impl<'a> Program<'a> {
         held.join(&self.kinds.only(Kind::Null));
         held.join(&self.kinds.only(Kind::Below(Side::Platform, object)));
         self.raise(Unknown::Held, objects(held));
-        (0..entries.len()).for_each(|entry| self.require(Constraint::Enter(entry)));
+        (0..entries.len() as u32).for_each(|entry| self.require(Constraint::Enter(entry)));
     }
 
     pub(super) fn concrete_classes(&mut self) -> Set {
@@ -254,7 +254,7 @@ impl System for Program<'_> {
     fn apply(&mut self, constraint: Constraint) -> Result<(), OutOfBudget> {
         self.thrown = Thrown::default();
         match constraint {
-            Constraint::Enter(entry) => self.enter_program(self.entries[entry]),
+            Constraint::Enter(entry) => self.enter_program(self.entries[entry as usize]),
             Constraint::Run(point) => self.run(point)?,
             Constraint::Dispatch(selector) => self.dispatch_for_all(selector),
             Constraint::Forward(lambda) => self.forward(lambda),

@@ -84,7 +84,7 @@ fn check_heap(program: &mut Program, machine: &Machine<Tagged>) {
                 .enumerate();
             for (position, _) in fields.filter(|(_, field)| !field.flags.has(Flags::STATIC)) {
                 check(
-                    FieldId { class, position },
+                    FieldId::new(class, position),
                     object.cells[HIDDEN_CELLS + machine.linker[class].inherited_fields + position],
                 );
             }
@@ -119,7 +119,7 @@ fn check(
         ([Store::default(), Store::default()], world.input_classes(), 0);
     let mut program =
         Program::new(Linker::new(world, inputs[0], &stores[0]), &inputs, Outside::Handed, BUDGET);
-    let entries = [Entry::Method(MethodId { class: program.class(class), position })];
+    let entries = [Entry::Method(MethodId::new(program.class(class), position))];
     program.start(&entries);
     lattice::solve_round_robin(&mut program).unwrap();
     let reference = program.store.values();
@@ -133,7 +133,7 @@ fn check(
     );
 
     let mut linker = Linker::new(world, inputs[0], &stores[1]);
-    let method = MethodId { class: linker.load(class).unwrap(), position };
+    let method = MethodId::new(linker.load(class).unwrap(), position);
     for arguments in lists {
         let gate = &mut |_| true;
         let mut machine = Machine::<Tagged>::new(&mut linker, limits, gate);
@@ -178,7 +178,7 @@ fn java_programs_stay_within_the_solution() {
             assert!(
                 check(
                     &world,
-                    (linker[class].name, run.position),
+                    (linker[class].name, run.position()),
                     &lists,
                     Limits { depth: 100, ..Limits::default() }
                 ) > 0

@@ -90,7 +90,7 @@ pub(crate) enum Unknown {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constraint {
     /// The program's entry of this number is called.
-    Enter(usize),
+    Enter(u32),
     /// Those of the instructions from a point up to the next join.
     Run(Point),
     Forward(LambdaId),
@@ -140,11 +140,11 @@ impl Key for Unknown {
     fn place(self) -> Option<(usize, usize)> {
         Some(match self {
             Self::At(Point { method: id, offset: Offset(0), height: 0 }) => {
-                of_member(id.class, id.position, 0)
+                of_member(id.class, id.position(), 0)
             }
-            Self::Returned(Callee::Method(id)) => of_member(id.class, id.position, 1),
-            Self::Thrown(Callee::Method(id)) => of_member(id.class, id.position, 2),
-            Self::Field(id) => of_member(id.class, id.position, 3),
+            Self::Returned(Callee::Method(id)) => of_member(id.class, id.position(), 1),
+            Self::Thrown(Callee::Method(id)) => of_member(id.class, id.position(), 2),
+            Self::Field(id) => of_member(id.class, id.position(), 3),
             Self::Failure(class) => of_class(class, 0),
             Self::Elements(class) => of_class(class, 1),
             Self::Given(class) => of_class(class, 2),
@@ -156,9 +156,9 @@ impl Key for Unknown {
 impl Key for Constraint {
     fn place(self) -> Option<(usize, usize)> {
         Some(match self {
-            Self::Escape(Callee::Method(id)) => of_member(id.class, id.position, 0),
-            Self::CallBack(Caller::Of(Side::Foreign), id) => of_member(id.class, id.position, 1),
-            Self::Expose(Side::Foreign, id) => of_member(id.class, id.position, 2),
+            Self::Escape(Callee::Method(id)) => of_member(id.class, id.position(), 0),
+            Self::CallBack(Caller::Of(Side::Foreign), id) => of_member(id.class, id.position(), 1),
+            Self::Expose(Side::Foreign, id) => of_member(id.class, id.position(), 2),
             Self::Initialise(class) => of_class(class, 0),
             Self::Give(class) => of_class(class, 1),
             Self::Create(Caller::Of(Side::Foreign), class) => of_class(class, 2),
@@ -170,7 +170,7 @@ impl Key for Constraint {
 
 impl Key for MethodId {
     fn place(self) -> Option<(usize, usize)> {
-        Some((self.class.index(), self.position))
+        Some((self.class.index(), self.position()))
     }
 }
 

@@ -39,6 +39,12 @@ impl Set {
         !self.has_zero && self.others.is_none()
     }
 
+    /// Whether one is known to be a copy of the other, without a look at their bits.
+    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
+        let identity = |set: &Self| (set.has_zero, set.others.as_ref().map(Rc::as_ptr));
+        identity(self) == identity(other)
+    }
+
     pub(crate) fn contains(&self, member: usize) -> bool {
         match member {
             0 => self.has_zero,

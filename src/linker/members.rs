@@ -22,14 +22,31 @@ const PUBLIC_METHODS: [(&[u8], &[u8], &[u8]); 6] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct MethodId {
     pub(crate) class: ClassId,
-    pub(crate) position: usize,
+    position: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FieldId {
     pub(crate) class: ClassId,
-    pub(crate) position: usize,
+    position: u16,
 }
+
+macro_rules! member_of_class {
+    ($($id:ident),*) => {$(
+        impl $id {
+            pub(crate) fn new(class: ClassId, position: usize) -> Self {
+                Self { class, position: position.try_into().expect("a class file counts them in two bytes") }
+            }
+
+            /// Among its like in the class file.
+            pub(crate) fn position(self) -> usize {
+                self.position.into()
+            }
+        }
+    )*};
+}
+
+member_of_class!(MethodId, FieldId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MemberName<'n> {
@@ -92,11 +109,11 @@ impl<'a> Linker<'a> {
     }
 
     pub(crate) fn method(&self, id: MethodId) -> &'a Method<'a> {
-        &self.file(id.class).methods[id.position]
+        &self.file(id.class).methods[id.position()]
     }
 
     pub(crate) fn field(&self, id: FieldId) -> &'a Field<'a> {
-        &self.file(id.class).fields[id.position]
+        &self.file(id.class).fields[id.position()]
     }
 
     /// `a/B.run(I)V`
@@ -106,21 +123,24 @@ impl<'a> Linker<'a> {
 
     pub(crate) fn methods(&self, class: ClassId) -> impl Iterator<Item = MethodId> + use<> {
         (0..self[class].file().map_or(0, |file| file.methods.len()))
-            .map(move |position| MethodId { class, position })
+            .map(move |position| MethodId::new(class, position))
     }
 
     /// A method of the class at `entry`, unless another class of its name hides that.
     pub(crate) fn method_at(&mut self, entry: EntryId, position: usize) -> Option<MethodId> {
         let class = self.load_entry(entry).ok()?;
-        (self[class].entry() == Some(entry)).then_some(MethodId { class, position })
+        (self[class].entry() == Some(entry)).then_some(MethodId::new(class, position))
     }
 
     pub(crate) fn declared_method(&self, class: ClassId, name: MemberName) -> Option<MethodId> {
-        let key = name.key();
-        Some(MethodId {
-            class,
-            position: self[class].file()?.methods.iter().position(|method| method.key == key)?,
-        })
+        self.method_with(class, name.key())
+    }
+
+    fn method_with(&self, class: ClassId, key: MemberKey) -> Option<MethodId> {
+        let methods = &self[class].methods_by_key;
+        let (found, method) =
+            *methods.get(methods.partition_point(|(known, _)| known.0 < key.0))?;
+        (found == key).then_some(method)
     }
 
     pub(crate) fn initialiser(&self, class: ClassId) -> Option<MethodId> {
@@ -174,7 +194,7 @@ impl<'a> Linker<'a> {
                 let Some(next) = pending.pop() else { break self.in_platform(class, name) };
                 let Some(file) = self[next].file().filter(|_| seen.insert(next)) else { continue };
                 if let Some(position) = file.fields.iter().position(|field| field.key == key) {
-                    break Member::Own(FieldId { class: next, position });
+                    break Member::Own(FieldId::new(next, position));
                 }
                 pending
                     .extend(self[next].superclass.iter().chain(self[next].interfaces.iter().rev()));
@@ -188,8 +208,9 @@ impl<'a> Linker<'a> {
         let interfaces = self[class].supertypes.iter().filter(|&&above| self[above].is_interface());
         let is_inherited =
             |&method: &MethodId| !self.method(method).flags.has(Flags::PRIVATE | Flags::STATIC);
+        let key = name.key();
         let all: Vec<_> = interfaces
-            .filter_map(|&above| self.declared_method(above, name))
+            .filter_map(|&above| self.method_with(above, key))
             .filter(is_inherited)
             .collect();
         let is_hidden = |method: &MethodId| {
@@ -241,6 +262,17 @@ impl<'a> Linker<'a> {
 
     /// The method that `invokevirtual` or `invokeinterface` runs on an object of `class`.
     pub(crate) fn select(
+        &self,
+        class: ClassId,
+        name: MemberName,
+        resolved: Member<MethodId>,
+    ) -> Selected {
+        self.overrider(class, name, resolved)
+            .map_or_else(|| self.inherited(class, name), Selected::Own)
+    }
+
+    /// The same, for a question that will come again.
+    pub(crate) fn select_and_remember(
         &mut self,
         class: ClassId,
         name: MemberName,
@@ -248,9 +280,7 @@ impl<'a> Linker<'a> {
     ) -> Selected {
         let key = (class, name.key(), resolved);
         self.memo.selected.get(&key).copied().unwrap_or_else(|| {
-            let found = self
-                .overrider(class, name, resolved)
-                .map_or_else(|| self.inherited(class, name), Selected::Own);
+            let found = self.select(class, name, resolved);
             *self.memo.selected.entry(key).or_insert(found)
         })
     }
@@ -264,7 +294,8 @@ impl<'a> Linker<'a> {
     ) -> Option<MethodId> {
         let flags = |method| self.method(method).flags;
         let is_open = |method| flags(method).has(Flags::PUBLIC | Flags::PROTECTED);
-        let declared = self.chain(class).filter_map(|class| self.declared_method(class, name));
+        let key = name.key();
+        let declared = self.chain(class).filter_map(|class| self.method_with(class, key));
         let mut declared =
             declared.filter(|&method| !flags(method).has(Flags::PRIVATE | Flags::STATIC));
         let root = match resolved {

@@ -12,7 +12,7 @@ use typed_arena::Arena;
 
 pub(crate) use members::{FieldId, Member, MemberName, MethodId, Selected};
 
-use crate::classfile::{ClassFile, Flags, OBJECT};
+use crate::classfile::{ClassFile, Flags, MemberKey, OBJECT};
 use crate::classpath::{EntryId, Scope, Summary, Unpacker, World};
 use crate::limits;
 use crate::text::decode;
@@ -51,6 +51,10 @@ pub(crate) struct Class<'a> {
     pub(crate) supertypes: Vec<ClassId>,
     /// How many fields its superclasses declare.
     pub(crate) inherited_fields: usize,
+    /// Whether a missing class is among its supertypes.
+    pub(crate) is_incomplete: bool,
+    /// Sorted.
+    methods_by_key: Vec<(MemberKey, MethodId)>,
 }
 
 impl<'a> Class<'a> {
@@ -178,6 +182,8 @@ impl<'a> Linker<'a> {
             interfaces,
             supertypes,
             inherited_fields: 0,
+            is_incomplete: true,
+            methods_by_key: Vec::new(),
         });
         self.named.insert(name, Ok(id));
         id
@@ -257,6 +263,16 @@ impl<'a> Linker<'a> {
         supertypes.sort_unstable();
         supertypes.dedup();
         let inherited_fields = superclass.map_or(0, |superclass| self[superclass].field_count());
+        let methods = if let Shape::Loaded(_, file) = shape { &file.methods[..] } else { &[] };
+        let mut methods_by_key = Vec::from_iter(
+            methods
+                .iter()
+                .enumerate()
+                .map(|(position, method)| (method.key, MethodId::new(id, position))),
+        );
+        methods_by_key.sort_by_key(|(key, _)| key.0);
+        let is_incomplete =
+            superclass.iter().chain(&interfaces).any(|&above| self[above].is_incomplete);
         self.classes.push(Class {
             name,
             flags,
@@ -265,6 +281,8 @@ impl<'a> Linker<'a> {
             interfaces,
             supertypes,
             inherited_fields,
+            is_incomplete,
+            methods_by_key,
         });
         Ok(id)
     }

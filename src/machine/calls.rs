@@ -122,7 +122,7 @@ impl<S: Slot> Machine<'_, '_, S> {
         }
         Ok(match opcode {
             Op::INVOKESPECIAL => self.linker.select_special(current, owner, name),
-            _ => self.linker.select(class, name, resolved),
+            _ => self.linker.select_and_remember(class, name, resolved),
         })
     }
 
@@ -226,7 +226,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             let (_, bits) = self.constant(&file.pool, field.value)?;
             self.state
                 .statics
-                .insert(FieldId { class, position }, narrowed(bits, field.descriptor));
+                .insert(FieldId::new(class, position), narrowed(bits, field.descriptor));
         }
         let awaits = self.linker.initialised_before(class).into_iter().rev().collect();
         self.state.initialising.push(Initialising {

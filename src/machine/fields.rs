@@ -79,7 +79,7 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
         let object = self.non_null(object.bits())?;
         // Anything passes as an interface, but an interface has no fields of objects.
         Ok(&mut self.state.heap[object].cells
-            [HIDDEN_CELLS + self.linker[field.class].inherited_fields + field.position])
+            [HIDDEN_CELLS + self.linker[field.class].inherited_fields + field.position()])
     }
 
     pub(super) fn get_field(&mut self, index: PoolIndex) -> Result {

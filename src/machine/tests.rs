@@ -276,7 +276,7 @@ fn cross_validate(model: &Model, tally: &Mutex<Tally>) {
     let store = Store::default();
     let mut linker = Linker::new(&world, entries[0], &store);
     for (entry, _) in well_formed.into_iter().filter(|(_, methods)| !methods.is_empty()) {
-        let method = MethodId { class: linker.load_entry(entry).unwrap(), position: 0 };
+        let method = MethodId::new(linker.load_entry(entry).unwrap(), 0);
         runs.push((
             linker[method.class].name.to_vec(),
             argument_lists().map(|arguments| run(&mut linker, method, &arguments)),

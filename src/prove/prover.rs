@@ -280,7 +280,7 @@ impl<'a> Prover<'a> {
             let (linker, method) =
                 (&self.contracts.linker, self.contracts.clauses[clause.0].method);
             let selection =
-                Selection { entry: linker[method.class].entry()?, method: method.position };
+                Selection { entry: linker[method.class].entry()?, method: method.position() };
             Some(Failure {
                 method: linker.title(method),
                 offset: None,

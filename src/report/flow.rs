@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::diagnostic::BOLD;
-use crate::flow::{CastOutcome, Flow, Step};
+use crate::flow::{Call, CastOutcome, Flow, Step};
 use crate::text::{count, dot_label, grouped, printable};
 
 fn section(
@@ -21,27 +21,28 @@ fn section(
     writeln!(out)
 }
 
+fn write_call(out: &mut impl Write, call: &Call) -> io::Result<()> {
+    writeln!(out, "  {:>6}  {}", call.offset.0, printable(&call.instruction))?;
+    let is_plain =
+        !call.is_virtual && call.targets.iter().any(|target| call.instruction.ends_with(&**target));
+    let targets = call.targets.iter().filter(|_| !is_plain).map(|target| &**target);
+    let rest = match call.targets.is_empty() {
+        true if call.outside => Some("code outside"),
+        true => Some("nothing: it always throws"),
+        false => (call.outside && call.is_virtual).then_some("or code outside that overrides it"),
+    };
+    targets.chain(rest).try_for_each(|target| writeln!(out, "            -> {}", printable(target)))
+}
+
 pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
-    let by_method = flow.calls.chunk_by(|a, b| a.method == b.method).flat_map(|calls| {
-        let lines = calls.iter().flat_map(|call| {
-            let is_plain = !call.is_virtual
-                && call.targets.iter().any(|target| call.instruction.ends_with(&**target));
-            let targets = call.targets.iter().filter(move |_| !is_plain).map(|target| &**target);
-            let rest = match call.targets.is_empty() {
-                true if call.outside => Some("code outside"),
-                true => Some("nothing: it always throws"),
-                false => {
-                    (call.outside && call.is_virtual).then_some("or code outside that overrides it")
-                }
-            };
-            let head = format!("{:>6}  {}", call.offset.0, call.instruction);
-            [head]
-                .into_iter()
-                .chain(targets.chain(rest).map(|target| format!("          -> {target}")))
-        });
-        [calls[0].method.clone()].into_iter().chain(lines)
-    });
-    section(out, "Calls", by_method)?;
+    if !flow.calls.is_empty() {
+        writeln!(out, "{BOLD}Calls{BOLD:#}")?;
+        for calls in flow.calls.chunk_by(|a, b| a.method == b.method) {
+            writeln!(out, "  {}", printable(&calls[0].method))?;
+            calls.iter().try_for_each(|call| write_call(out, call))?;
+        }
+        writeln!(out)?;
+    }
     for (title, outcome) in [
         ("Casts that cannot fail", CastOutcome::CannotFail),
         ("Casts that fail on every object", CastOutcome::AlwaysFails),
@@ -69,9 +70,9 @@ pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
         "{} of {} reachable; {} of {} with one target ({} by the hierarchy alone); {}, {}",
         number(summary.reachable),
         count(summary.methods, "method"),
-        number(summary.single_target),
-        count(summary.virtual_calls, "virtual call"),
-        number(summary.single_target_by_hierarchy),
+        number(summary.calls.single_target),
+        count(summary.calls.virtual_calls, "virtual call"),
+        number(summary.calls.single_target_by_hierarchy),
         count(summary.reflective_calls, "reflective call"),
         count(summary.native_calls, "native call"),
     )

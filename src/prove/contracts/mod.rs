@@ -139,7 +139,7 @@ impl<'a> Contracts<'a> {
             wrong(format!("the class of `{}` is not the only one of its name", contract.method))
         })?;
         let (method, mut specification) =
-            (MethodId { class, position: selections[0].method }, Specification::default());
+            (MethodId::new(class, selections[0].method), Specification::default());
         let read = |this: &mut Self, place, steps: &[Step], text: &str| {
             let formula = assertion::formula(text, &mut Scope::new(this, method, place));
             formula.map_err(|(at, cause)| Mistake(path(steps), Some((text.into(), at)), cause))

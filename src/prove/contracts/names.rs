@@ -88,7 +88,7 @@ impl<'s, 'a> Scope<'s, 'a> {
                 .fields
                 .iter()
                 .position(|field| field.name == name.as_bytes())?;
-            Some(FieldId { class, position })
+            Some(FieldId::new(class, position))
         })
     }
 
