@@ -1,17 +1,15 @@
 //! `bcmc flow`
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
 
 use crate::support::{ROOT, Sandbox, bcmc, java, method, model, text};
 
-fn strings(list: &Value) -> Vec<&str> {
+pub(crate) fn strings(list: &Value) -> Vec<&str> {
     list.as_array().unwrap().iter().map(text).collect()
 }
 
 /// The targets of each call in `method` that names `name`.
-fn targets<'v>(flow: &'v Value, method: &str, name: &str) -> Vec<Vec<&'v str>> {
+pub(crate) fn targets<'v>(flow: &'v Value, method: &str, name: &str) -> Vec<Vec<&'v str>> {
     let calls = flow["calls"].as_array().unwrap().iter();
     let calls = calls.filter(|call| {
         text(&call["method"]).starts_with(method) && text(&call["instruction"]).contains(name)
@@ -91,75 +89,6 @@ fn reflection_is_counted_and_the_work_is_bounded() {
     sandbox.write("a.yaml", model(&[format!("{{name: t/A, methods: [{wide}]}}")]));
     let run = sandbox.run("flow a.yaml --entry run --budget 200000");
     assert!(run.status == 3 && run.err.contains("the analysis takes more work"), "{run:?}");
-}
-
-/// The methods of a package that a JVM runs. It is told to compile each at its first call.
-fn executed(package: &str, arguments: &[&str], sandbox: &Sandbox) -> BTreeSet<String> {
-    let mut java = java::tool("java");
-    java.current_dir(sandbox.path("")).args([
-        "-Xbatch",
-        "-XX:Tier0InvokeNotifyFreqLog=0",
-        "-XX:Tier3InvocationThreshold=0",
-        "-XX:TieredStopAtLevel=1",
-        "-XX:-Inline",
-        "-Xlog:nmethod+install:file=run.log::filecount=0",
-    ]);
-    java::succeed(
-        java.arg(format!("-XX:CompileCommand=compileonly,{package}*::*")).args(arguments),
-    );
-    let log = String::from_utf8(sandbox.read("run.log")).unwrap();
-    let title = |line: &str| {
-        let (class, method) = line.split_whitespace().last()?.rsplit_once('.')?;
-        Some(format!("{}.{method}", class.replace('.', "/")))
-    };
-    log.lines().filter_map(title).filter(|title| !title.contains("$$Lambda")).collect()
-}
-
-#[test]
-#[ignore = "needs a JDK 25"]
-fn what_a_jvm_runs_is_reachable_and_the_rest_of_a_small_program_is_not() {
-    let sandbox = Sandbox::new();
-    java::compile("Flows.java", &sandbox.path("classes"));
-    let ran = executed("Flows", &["-cp", "classes", "Flows"], &sandbox);
-    assert!(ran.len() > 35 && ran.contains("Flows$Key.hashCode()I"), "{ran:?}");
-    for outside in ["any", "handed"] {
-        let flow = sandbox.run(&format!("flow classes --format json --outside {outside}")).json();
-        let dead = strings(&flow["unreachable"]);
-        assert!(dead.iter().all(|method| !ran.contains(*method)), "{dead:?}");
-        assert_eq!(dead.iter().filter(|method| method.contains(".never")).count(), 5, "{dead:?}");
-        assert_eq!(targets(&flow, "Flows.direct", "id"), [["Flows$Made.id()I"]]);
-        assert_eq!(targets(&flow, "Flows.direct", "get"), [["Flows$Made.<init>()V"]]);
-        assert_eq!(targets(&flow, "Flows$Part.twice", "id"), [["Flows$Kept.id()I"]]);
-    }
-    insta::assert_snapshot!(
-        sandbox
-            .run("flow classes --why Flows$Lazy.start")
-            .out
-            .replace(|c: char| c.is_ascii_digit(), "")
-    );
-}
-
-#[test]
-#[ignore = "needs a JDK 25, and Eclipse's compiler in ECJ or from Debian's package ecj"]
-fn no_method_that_a_compiler_runs_is_called_unreachable() {
-    const MAIN: &str = "org.eclipse.jdt.internal.compiler.batch.Main";
-    let (sandbox, ecj, sources) = (Sandbox::new(), java::ecj(), format!("{ROOT}/tests/java"));
-    let ran = executed(
-        "org.eclipse.",
-        &["-cp", &ecj, MAIN, "-17", "-proc:none", "-proceedOnError", "-d", "out", &sources],
-        &sandbox,
-    );
-    assert!(ran.len() > 3000, "{}", ran.len());
-    // This model of the code outside leaves out more than the other.
-    let flow = sandbox
-        .run(&format!(
-            "flow {ecj} --allow-missing --entry {MAIN}.main --outside handed --format json"
-        ))
-        .json();
-    let dead = strings(&flow["unreachable"]);
-    println!("{} methods ran, and {} are unreachable", ran.len(), dead.len());
-    assert!(dead.len() > 1000);
-    assert_eq!(Vec::from_iter(dead.into_iter().filter(|method| ran.contains(*method))), [""; 0]);
 }
 
 #[test]

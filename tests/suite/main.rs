@@ -7,6 +7,7 @@ mod differential;
 mod explain;
 mod exports;
 mod flow;
+mod flow_runs;
 mod gates;
 mod inputs;
 mod limits;

@@ -2,6 +2,7 @@ pub(crate) mod browser;
 pub(crate) mod generator;
 pub(crate) mod java;
 pub(crate) mod raw;
+pub(crate) mod recorder;
 pub(crate) mod stress;
 pub(crate) mod zip;
 

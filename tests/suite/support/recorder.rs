@@ -1,0 +1,61 @@
+//! What a real JVM runs, by the agent in `tests/recorded/recorder.c`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::{ROOT, Sandbox, java};
+
+#[derive(Debug, Default)]
+pub(crate) struct Record {
+    /// All that ran.
+    pub(crate) methods: BTreeSet<String>,
+    /// The caller, the offset and the callee, of the early calls from one of those to another.
+    pub(crate) calls: BTreeSet<(String, u64, String)>,
+}
+
+/// Those of the JDK or, where it is only a runtime, of the one on the `PATH`.
+fn headers() -> PathBuf {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let compilers =
+        std::env::split_paths(&path).filter_map(|folder| folder.join("javac").canonicalize().ok());
+    let homes = [java::home()]
+        .into_iter()
+        .chain(compilers.filter_map(|javac| Some(javac.ancestors().nth(2)?.to_owned())));
+    homes
+        .map(|home| home.join("include"))
+        .find(|folder| folder.join("jvmti.h").exists())
+        .expect("no JDK has jvmti.h")
+}
+
+/// Runs `java` with each line of arguments, and records the classes whose names begin with `prefix`.
+/// A run may fail.
+pub(crate) fn record(sandbox: &Sandbox, prefix: &str, runs: &[impl AsRef<str>]) -> Record {
+    let (agent, headers) = (sandbox.path("recorder.so"), headers());
+    let mut compiler = Command::new("cc");
+    for folder in ["", "linux", "darwin"] {
+        compiler.arg("-I").arg(headers.join(folder));
+    }
+    compiler.args(["-shared", "-fPIC", "-o"]).arg(&agent);
+    java::succeed(compiler.arg(Path::new(ROOT).join("tests/recorded/recorder.c")));
+    for arguments in runs {
+        let mut java = java::tool("java");
+        java.current_dir(sandbox.path("")).arg(format!("-agentpath:{}={prefix}", agent.display()));
+        let output = java.args(arguments.as_ref().split(' ')).output().unwrap();
+        assert!(output.status.code().is_some(), "{output:?}");
+    }
+    let (mut record, log) =
+        (Record::default(), String::from_utf8(sandbox.read("run.log")).unwrap());
+    for line in BTreeSet::from_iter(log.lines()) {
+        let fields = Vec::from_iter(line.split('\t'));
+        record.methods.insert(fields[0].into());
+        // An initialiser has the instruction that needs it for its caller.
+        if let [callee, caller, offset] = fields[..]
+            && caller.starts_with(prefix)
+            && !callee.ends_with(".<clinit>()V")
+        {
+            record.calls.insert((caller.into(), offset.parse().unwrap(), callee.into()));
+        }
+    }
+    record
+}
