@@ -10,6 +10,7 @@ use crate::classpath::World;
 use crate::flow::{Entry, Outside, Program};
 use crate::linker::{Linker, MethodId, Store};
 use crate::report;
+use crate::text::{count, decode, printable};
 use crate::verify::Status;
 
 const EXAMPLES: &str = "\
@@ -49,13 +50,28 @@ enum Format {
     Dot,
 }
 
-/// Of several classes with one name, the first is the program's.
+/// Of several classes with one name, only one is the program's.
 fn method(world: &World, linker: &mut Linker, name: &str) -> Result<MethodId, Failure> {
-    let selection = common::select(world, name)?[0];
-    let id = linker.method_at(selection.entry, selection.method).ok_or_else(|| {
+    let mut selections = common::select(world, name)?.into_iter();
+    let id = selections
+        .find_map(|selection| linker.method_at(selection.entry, selection.method))
+        .ok_or_else(|| {
         Failure::of(format_args!("the class of `{name}` is hidden by another of its name"))
     })?;
     linker.method(id).code.as_ref().map(|_| id).ok_or_else(|| common::without_code(Some(name)))
+}
+
+fn warn_of_copies(program: &Program) {
+    let Some(&first) = program.platform_copies.first() else { return };
+    let (number, first) =
+        (count(program.platform_copies.len(), "class"), decode(program.linker[first].name));
+    tell(
+        "warning",
+        &format!(
+            "the platform hides {number} of the inputs, such as {}, as it does on a JVM; to analyse a module of the JDK, give its jmod first",
+            printable(&first)
+        ),
+    );
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
@@ -72,6 +88,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         arguments.outside,
         environment.options().budget,
     );
+    warn_of_copies(&program);
     let mut entries = if arguments.entry.is_empty() { program.mains() } else { Vec::new() };
     for name in &arguments.entry {
         entries.push(if name == "public" {

@@ -45,6 +45,8 @@ pub(crate) struct Program<'a> {
     /// In their order.
     pub(super) inputs: Vec<ClassId>,
     is_input: FixedBitSet,
+    /// The platform's classes of which the inputs have a copy. A JVM never loads that.
+    pub(crate) platform_copies: Vec<ClassId>,
     pub(super) entries: Vec<Entry>,
     pub(super) store: Store<Unknown, Constraint, Cell>,
     pub(super) kinds: Kinds,
@@ -74,7 +76,12 @@ impl<'a> Program<'a> {
         linker.stand_in_for_missing();
         let (mut is_input, mut kinds) = (FixedBitSet::new(), Kinds::default());
         let mut inputs =
-            Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_entry(entry).ok()));
+            Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_namesake(entry).ok()));
+        let platform_copies = inputs
+            .iter()
+            .copied()
+            .filter(|&class| matches!(linker[class].shape, Shape::Platform(_)))
+            .collect();
         is_input.grow(inputs.iter().max().map_or(0, |last| last.index() + 1));
         inputs.retain(|&class| linker[class].file().is_some() && !is_input.put(class.index()));
         kinds.only(Kind::Null);
@@ -96,6 +103,7 @@ impl<'a> Program<'a> {
             has_proxies,
             inputs,
             is_input,
+            platform_copies,
             entries,
             store,
             kinds,

@@ -43,10 +43,10 @@ fn approximates(
 
 fn check_frame(solution: &mut Solution, machine: &Machine<Tagged>) {
     let frame = machine.frame();
-    let method = MethodId {
-        class: solution.program.class(machine.linker[frame.method.class].name),
-        ..frame.method
-    };
+    let method = MethodId::new(
+        solution.program.class(machine.linker[frame.method.class].name),
+        frame.method.position(),
+    );
     let bounds = solution.notes.frames.get(&(method, frame.pc)).map_or(&[][..], Vec::as_slice);
     let is_covered = bounds.iter().any(|(locals, stack)| {
         let Stack::Of(stack) = stack else { return false };
@@ -67,7 +67,7 @@ fn check_heap(program: &mut Program, machine: &Machine<Tagged>) {
             descriptor if descriptor::range(descriptor).is_some() && descriptor != b"J" => Tag::Int,
             _ => return,
         };
-        let field = FieldId { class: program.class(machine.linker[field.class].name), ..field };
+        let field = FieldId::new(program.class(machine.linker[field.class].name), field.position());
         let value = program.field_value(field);
         assert!(
             approximates(program, &value, machine, Tagged(tag, bits)),

@@ -2,7 +2,7 @@
 
 use quickcheck::{Arbitrary, Gen};
 
-use super::{Array, Flat, Lattice, Set, Stack, Sum};
+use super::{Array, Flat, Key, Lattice, Numbered, Set, Stack, Sum};
 use crate::verify::testing::holds;
 
 fn few<T: Arbitrary>(random: &mut Gen) -> Vec<T> {
@@ -94,4 +94,27 @@ fn sets_agree_with_their_members() {
         assert_eq!(both.is_empty(), !a.meets(&b));
     }
     holds(500, agree as fn(Set, Set));
+}
+
+impl Key for u8 {
+    fn place(self) -> Option<(usize, usize)> {
+        (self < 200).then_some((usize::from(self % 7), usize::from(self / 7)))
+    }
+}
+
+#[test]
+fn keys_are_numbered_in_their_order_whether_or_not_they_have_a_place() {
+    fn agree(keys: Vec<u8>) {
+        let (mut numbered, mut distinct) = (Numbered::default(), Vec::new());
+        for key in keys {
+            assert_eq!(numbered.number(key), distinct.iter().position(|&known| known == key));
+            let number = numbered.number_or_add(key, || {
+                distinct.push(key);
+                key
+            });
+            assert_eq!((distinct[number], numbered.find(key)), (key, Some(&key)));
+        }
+        assert_eq!(*numbered, distinct);
+    }
+    holds(300, agree as fn(Vec<u8>));
 }

@@ -140,14 +140,26 @@ impl<'a> Linker<'a> {
         if let Some(&known) = self.by_entry.get(&entry) {
             return Ok(known);
         }
-        let bytes = self.world.read(entry, &mut self.unpacker);
-        let name = bytes
-            .and_then(crate::classfile::peek_name)
-            .unwrap_or(self.world.listed_name(entry))
-            .to_vec();
+        let name = self.name_at(entry);
         let class = self.load_within(&name, Some(entry), limits::HIERARCHY_DEPTH)?;
         self.by_entry.insert(entry, class);
         Ok(class)
+    }
+
+    /// The class that a JVM would load for the name of the one at `entry`. The platform's hides that, and
+    /// so does one in an earlier input or a later version in a multi-release jar.
+    pub(crate) fn load_namesake(&mut self, entry: EntryId) -> Result<ClassId, Unloadable> {
+        let name = self.name_at(entry);
+        let misplaced = self.world.locate(&name, self.scope).is_none().then_some(entry);
+        self.load_within(&name, misplaced, limits::HIERARCHY_DEPTH)
+    }
+
+    fn name_at(&mut self, entry: EntryId) -> Vec<u8> {
+        let bytes = self.world.read(entry, &mut self.unpacker);
+        bytes
+            .and_then(crate::classfile::peek_name)
+            .unwrap_or(self.world.listed_name(entry))
+            .to_vec()
     }
 
     /// The class of a field descriptor. `None` for a primitive.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{ROOT, Sandbox, bcmc, java, method, model, text};
+use crate::support::{ROOT, Sandbox, bcmc, java, method, model, text, zip};
 
 pub(crate) fn strings(list: &Value) -> Vec<&str> {
     list.as_array().unwrap().iter().map(text).collect()
@@ -123,4 +123,43 @@ fn a_subclass_on_the_class_path_calls_what_it_inherits() {
         strings(&sandbox.run("flow a.yaml --cp lib --format json").json()["unreachable"]),
         [""; 0]
     );
+}
+
+#[test]
+fn a_name_means_the_class_that_a_jvm_would_load() {
+    let sandbox = Sandbox::new();
+    let class = |name: &str, methods: &[String]| {
+        sandbox.assemble(
+            "out",
+            &model(&[format!("{{name: {name}, methods: [{}]}}", methods.join(", "))]),
+        );
+        sandbox.read(&format!("out/{name}.class"))
+    };
+    let version = |callee: &str| {
+        let code = format!(
+            "invokestatic t/A.{callee}()V | invokestatic java/lang/Thread.yield()V | return"
+        );
+        class(
+            "t/A",
+            &[method("run()V", &code), method("old()V", "return"), method("new()V", "return")],
+        )
+    };
+    let files = [
+        ("META-INF/MANIFEST.MF", b"Multi-Release: true\n".to_vec()),
+        (
+            "java/lang/Thread.class",
+            class("java/lang/Thread", &[method("yield()V", "aconst_null | athrow")]),
+        ),
+        ("t/A.class", version("old")),
+        ("META-INF/versions/11/t/A.class", version("new")),
+    ];
+    sandbox.write("a.jar", zip::deflated(&files));
+    let run = sandbox.run("flow a.jar --entry t/A.run --format json");
+    assert!(
+        run.err.contains("the platform hides 1 class of the inputs, such as java/lang/Thread"),
+        "{run:?}"
+    );
+    assert_eq!(strings(&run.json()["unreachable"]), ["t/A.old()V"]);
+    assert_eq!(run.json()["calls"][1]["outside"], true);
+    assert!(sandbox.run("flow a.jar --entry Thread.yield").err.contains("is hidden by another"));
 }
