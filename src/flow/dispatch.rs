@@ -6,6 +6,7 @@ use ahash::AHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::kinds::Kind;
+use super::lambdas::LambdaId;
 use super::program::Program;
 use super::values::{Callee, Side};
 use crate::classfile::{Flags, OBJECT};
@@ -40,6 +41,8 @@ struct Selector<'a> {
 pub(super) struct Selectors<'a> {
     all: Vec<Selector<'a>>,
     numbers: AHashMap<(ClassId, MemberName<'a>), SelectorId>,
+    /// The targets in the lambdas that have these interfaces.
+    inherited: AHashMap<(SelectorId, Rc<[ClassId]>), Targets>,
 }
 
 impl<'a> Selectors<'a> {
@@ -96,9 +99,6 @@ impl<'a> Program<'a> {
         resolved: Member<MethodId>,
     ) -> Targets {
         let (owner, name) = self.selectors.named(selector);
-        let select_in = |program: &Self, class| {
-            program.targets_in(class, program.linker.select(class, name, resolved), selector)
-        };
         match (kind, resolved) {
             (Kind::Null, _) | (_, Member::Absent) => Targets::new(),
             (_, Member::Own(method)) if self.linker.method(method).flags.has(Flags::STATIC) => {
@@ -109,30 +109,42 @@ impl<'a> Program<'a> {
             {
                 Targets::from_iter(self.target(Selected::Own(method), selector))
             }
-            (Kind::Exact(class), _) => select_in(self, class),
+            (Kind::Exact(class), _) => {
+                self.targets_in(class, self.linker.select(class, name, resolved), selector)
+            }
             (Kind::Below(side, _), _) => smallvec![Target::Outside(side, owner, selector)],
             (Kind::Lambda(lambda), _) if self.lambdas[lambda].implements(name) => {
                 smallvec![Target::Inside(Callee::Lambda(lambda))]
             }
-            (Kind::Lambda(_), _)
-                if let object = self.class(OBJECT)
-                    && self
-                        .linker
-                        .platform_member(object, name)
-                        .is_some_and(|(_, flags)| flags.has(Flags::PUBLIC)) =>
-            {
-                select_in(self, object)
-            }
-            (Kind::Lambda(lambda), _) => self.lambdas[lambda]
-                .interfaces
-                .iter()
-                .flat_map(|&class| select_in(self, class))
-                .collect(),
+            (Kind::Lambda(lambda), _) => self.inherited_by(lambda, selector, resolved),
         }
     }
 
+    /// A lambda has the public methods of `Object`, and else those of its interfaces. Many have the same.
+    fn inherited_by(
+        &mut self,
+        lambda: LambdaId,
+        selector: SelectorId,
+        resolved: Member<MethodId>,
+    ) -> Targets {
+        let interfaces = self.lambdas[lambda].interfaces.clone();
+        if let Some(known) = self.selectors.inherited.get(&(selector, interfaces.clone())) {
+            return known.clone();
+        }
+        let (object, (_, name)) = (self.class(OBJECT), self.selectors.named(selector));
+        let classes = match self.linker.platform_member(object, name) {
+            Some((_, flags)) if flags.has(Flags::PUBLIC) => &[object][..],
+            _ => &interfaces,
+        };
+        let select =
+            |&class| self.targets_in(class, self.linker.select(class, name, resolved), selector);
+        let targets = Targets::from_iter(classes.iter().flat_map(select));
+        self.selectors.inherited.insert((selector, interfaces), targets.clone());
+        targets
+    }
+
     pub(super) fn selector(&mut self, owner: ClassId, name: MemberName<'a>) -> SelectorId {
-        let Selectors { all, numbers } = &mut self.selectors;
+        let Selectors { all, numbers, .. } = &mut self.selectors;
         *numbers.entry((owner, name)).or_insert_with(|| {
             all.push(Selector {
                 named: (owner, name),

@@ -4,6 +4,7 @@
 //! handle. Any other bootstrap method is code outside, and is handed the handles among its arguments.
 
 use std::ops::Index;
+use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
 
@@ -20,7 +21,7 @@ use crate::linker::{ClassId, Member, MemberName};
 pub(crate) struct LambdaId(u32);
 
 pub(super) struct Lambda<'a> {
-    pub(super) interfaces: Vec<ClassId>,
+    pub(super) interfaces: Rc<[ClassId]>,
     /// That of its method, and those of its bridges.
     pub(super) descriptors: Vec<&'a [u8]>,
     /// Its method's name, with what it captures as the parameters.
@@ -138,8 +139,8 @@ impl<'a> Program<'a> {
         self.lambdas[lambda]
             .interfaces
             .clone()
-            .into_iter()
-            .for_each(|interface| self.initialise(interface));
+            .iter()
+            .for_each(|&interface| self.initialise(interface));
         self.notes.iter_mut().for_each(|notes| notes.make(self.offset, Callee::Lambda(lambda)));
         self.raise_frame(Unknown::Captured(lambda), &(Array(arguments), Stack::Of(Vec::new())));
         objects(self.kinds.only(Kind::Lambda(lambda)))

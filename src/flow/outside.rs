@@ -278,8 +278,8 @@ impl Program<'_> {
                 self.lambdas[lambda]
                     .interfaces
                     .clone()
-                    .into_iter()
-                    .for_each(|class| self.call_overriders(side, class, &object));
+                    .iter()
+                    .for_each(|&class| self.call_overriders(side, class, &object));
             }
             Kind::Null | Kind::Below(..) => {}
         }
