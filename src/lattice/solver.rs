@@ -4,7 +4,7 @@
 //! that those of code which never runs are never made.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use smallvec::SmallVec;
 
@@ -56,7 +56,7 @@ fn turn(sweep: u32, (group, position): Rank) -> Turn {
 #[derive(Default)]
 struct Worklist {
     /// What may reach new code goes first, so that sets then grow in few, large steps.
-    urgent: Vec<u32>,
+    urgent: VecDeque<u32>,
     /// The rest is done in sweeps, each in the order of the ranks.
     waiting: BinaryHeap<Reverse<(Turn, u32)>>,
     turn: Turn,
@@ -66,7 +66,7 @@ impl Worklist {
     fn list<C>(&mut self, number: u32, task: &mut Task<C>, is_urgent: bool) {
         let was_listed = std::mem::replace(&mut task.is_listed, true);
         if is_urgent && !task.is_fed {
-            self.urgent.push(number);
+            self.urgent.push_back(number);
         } else if !was_listed {
             let sweep = self.turn.0 + u32::from(turn(self.turn.0, task.rank) <= self.turn);
             self.waiting.push(Reverse((turn(sweep, task.rank), number)));
@@ -74,7 +74,7 @@ impl Worklist {
     }
 
     fn pop(&mut self) -> Option<u32> {
-        self.urgent.pop().or_else(|| {
+        self.urgent.pop_front().or_else(|| {
             let Reverse((turn, number)) = self.waiting.pop()?;
             self.turn = turn;
             Some(number)
