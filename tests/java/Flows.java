@@ -5,6 +5,8 @@ import java.util.function.*;
 public class Flows {
     interface Source { Part get(); }
     interface Part { int id(); default int twice() { return 2 * id(); } }
+    interface Task { void run(); default int rank() { return 0; } }
+    interface Urgent extends Task { default int rank() { return 1; } }
     static class Kept implements Part { public int id() { return 1; } }
     static class Made implements Part { public int id() { return 2; } }
     static class Bound implements Part { public int id() { return 3; } Part self() { return this; } }
@@ -63,6 +65,9 @@ public class Flows {
         thread.start();
         thread.join();
         new Stream().readAllBytes();
+        Task plain = () -> {};
+        Urgent urgent = () -> {};
+        for (Task task : new Task[] { plain, urgent }) task.rank();
         Optional.of(7).map(widening);
     }
 }

@@ -163,3 +163,34 @@ fn a_name_means_the_class_that_a_jvm_would_load() {
     assert_eq!(run.json()["calls"][1]["outside"], true);
     assert!(sandbox.run("flow a.jar --entry Thread.yield").err.contains("is hidden by another"));
 }
+
+#[test]
+fn an_exception_passes_through_a_method_that_does_not_catch_it() {
+    const CAUGHT: &str = "a: | iload_0 | invokestatic t/A.between(I)V | return | b: | invokevirtual t/A.tell()V | return";
+    // With this first, all that the thrower throws is known before the method between is reached.
+    for first in ["nop", "iload_0 | invokestatic t/A.thrower(I)V"] {
+        let methods = [
+            method("<init>()V", "aload_0 | invokespecial java/lang/Error.<init>()V | return"),
+            method("tell()V flags: []", "return"),
+            method(
+                "thrower(I)V",
+                "iload_0 | ifeq out | new t/A | dup | invokespecial t/A.<init>()V | athrow | out: | return",
+            ),
+            method("between(I)V", "iload_0 | invokestatic t/A.thrower(I)V | return"),
+            method(
+                "run(I)V handlers: [{from: a, to: b, target: b, catch: t/A}]",
+                &format!("{first} | {CAUGHT}"),
+            ),
+        ];
+        let sandbox = Sandbox::new();
+        sandbox.write(
+            "a.yaml",
+            model(&[format!(
+                "{{name: t/A, super: java/lang/Error, methods: [{}]}}",
+                methods.join(", ")
+            )]),
+        );
+        let flow = sandbox.run("flow a.yaml --entry run --outside handed --format json").json();
+        assert_eq!(targets(&flow, "t/A.run", "tell"), [["t/A.tell()V"]]);
+    }
+}
