@@ -4,7 +4,6 @@ use super::dispatch::{SelectorId, Target};
 use super::links::{Binding, CallLink};
 use super::program::{Program, is_bottom};
 use super::values::{Callee, Constraint, Side, Unknown, Value, objects};
-
 use crate::classfile::{Flags, Offset};
 use crate::lattice::{Array, Lattice, Set, Stack};
 

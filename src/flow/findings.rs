@@ -9,7 +9,6 @@ use super::call_sites::{Call, Calls, VirtualCalls};
 use super::notes::Notes;
 use super::program::{Entry, Program};
 use super::values::{Callee, Constraint};
-
 use crate::classfile::Offset;
 use crate::lattice::{self, System};
 use crate::linker::MethodId;

@@ -97,7 +97,6 @@ impl<'a> Program<'a> {
         let caught = |handler: Handler| (handler, self.class(handler.class_name(pool)));
         let layout = Rc::new(Layout {
             handlers: code.handlers().map(caught).collect(),
-
             joins,
             returns: code.return_sites(),
         });

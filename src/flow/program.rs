@@ -66,24 +66,27 @@ pub(crate) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// The classes at `inputs` must be safe.
+    /// The `classes` must be safe.
     pub(crate) fn new(
         mut linker: Linker<'a>,
-        inputs: &[EntryId],
+        classes: &[EntryId],
         outside: Outside,
         budget: u64,
     ) -> Self {
         linker.stand_in_for_missing();
         let (mut is_input, mut kinds) = (FixedBitSet::new(), Kinds::default());
-        let mut inputs =
-            Vec::from_iter(inputs.iter().filter_map(|&entry| linker.load_namesake(entry).ok()));
-        let platform_copies = inputs
-            .iter()
-            .copied()
-            .filter(|&class| matches!(linker[class].shape, Shape::Platform(_)))
-            .collect();
-        is_input.grow(inputs.iter().max().map_or(0, |last| last.index() + 1));
-        inputs.retain(|&class| linker[class].file().is_some() && !is_input.put(class.index()));
+        let (mut inputs, mut platform_copies) = (Vec::new(), Vec::new());
+        for &entry in classes {
+            let Ok(class) = linker.load_namesake(entry) else { continue };
+            match linker[class].shape {
+                Shape::Platform(_) => platform_copies.push(class),
+                Shape::Loaded(loaded, _) if loaded == entry => {
+                    is_input.grow_and_insert(class.index());
+                    inputs.push(class);
+                }
+                _ => {}
+            }
+        }
         kinds.only(Kind::Null);
         let names_proxy = |&class: &ClassId| {
             let pool = &linker.file(class).pool;
