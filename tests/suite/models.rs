@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sha2::{Digest, Sha256};
+
 use crate::support::{ROOT, Sandbox, bcmc, findings, java, text};
 
 /// Each model of a program, with what it expects.
@@ -89,4 +92,17 @@ fn a_jvm_does_what_each_model_expects() {
     for ((path, expect), answer) in programs.iter().zip(java::link(&sandbox, &jobs)) {
         assert_eq!(expect["jvm"], java::expected(&answer), "{path}: {answer}");
     }
+}
+
+/// What users have stored must keep its meaning.
+#[test]
+fn a_model_of_version_1_gives_the_classes_that_it_always_did() {
+    let (sandbox, model) = (Sandbox::new(), Path::new(ROOT).join("tests/stored/v1.yaml"));
+    sandbox.assemble("out", &std::fs::read_to_string(model).unwrap());
+    assert_eq!(sandbox.run("verify out --policy jvm").status, 0);
+    let digests = ["Old", "Shape", "Whole"].map(|class| {
+        let digest = Sha256::digest(sandbox.read(&format!("out/stored/{class}.class")));
+        format!("{class} {}", BASE64_STANDARD.encode(digest))
+    });
+    insta::assert_snapshot!(digests.join("\n"));
 }
