@@ -24,6 +24,13 @@ pub(crate) enum TableFault {
     NotANew(Offset),
 }
 
+impl TableFault {
+    /// Whether HotSpot throws it on the spot, and so does not fall back on its other verifier.
+    pub(super) fn is_final(self) -> bool {
+        matches!(self, Self::Second | Self::Unreadable(_) | Self::Count | Self::NotAClass(_))
+    }
+}
+
 impl From<Unreadable> for TableFault {
     fn from(cause: Unreadable) -> Self {
         Self::Unreadable(cause)
@@ -123,7 +130,7 @@ impl Table {
                 return Err(TableFault::Count);
             }
             let (delta, change) = reader.header()?;
-            let (stack_start, mut stack_items) = (self.stacks.len(), 0);
+            let (stack_start, mut stack_items, mut stray) = (self.stacks.len(), 0, None);
             match change {
                 Change::Same { stack } => stack_items = stack.into(),
                 Change::Chop(count) => {
@@ -139,18 +146,21 @@ impl Table {
                         locals = start..self.locals.len();
                         rules.meter.note(size_of::<Type>() * locals.len());
                     }
-                    self.read_items(&mut reader, count.into(), rules, |table| &mut table.locals)?;
+                    stray = self
+                        .read_items(&mut reader, count.into(), rules, |table| &mut table.locals)?;
                     locals.end = self.locals.len();
                 }
                 Change::Full => {
                     let (start, count) = (self.locals.len(), reader.count()?);
-                    self.read_items(&mut reader, count, rules, |table| &mut table.locals)?;
+                    stray =
+                        self.read_items(&mut reader, count, rules, |table| &mut table.locals)?;
                     locals = start..self.locals.len();
                 }
             }
             if locals.len() > max_locals {
                 return Err(TableFault::TooLarge);
             }
+            stray.map_or(Ok(()), Err)?;
             if !matches!(change, Change::Same { .. }) {
                 this_uninitialised =
                     self.locals[locals.clone()].contains(&Type::UNINITIALISED_THIS);
@@ -158,10 +168,13 @@ impl Table {
             if change == Change::Full {
                 stack_items = reader.count()?;
             }
-            self.read_items(&mut reader, stack_items, rules, |table| &mut table.stacks)?;
-            if self.stacks.len() - stack_start > program.max_stack {
+            let stray =
+                self.read_items(&mut reader, stack_items, rules, |table| &mut table.stacks)?;
+            let is_measured = change == Change::Full || stray.is_none();
+            if is_measured && self.stacks.len() - stack_start > program.max_stack {
                 return Err(TableFault::TooLarge);
             }
+            stray.map_or(Ok(()), Err)?;
             let offset = next_offset + usize::from(delta);
             let at = program.instruction_at(offset).ok_or(TableFault::Offset(offset))?;
             next_offset = offset + 1;
@@ -180,6 +193,7 @@ impl Table {
         if count == 0 || reader.is_at_end() { Ok(()) } else { Err(TableFault::Count) }
     }
 
+    /// An object from no `new` does not stop HotSpot before the end of the list, so that fault is the `Ok`.
     #[inline]
     fn read_items(
         &mut self,
@@ -187,7 +201,8 @@ impl Table {
         count: u16,
         rules: &mut Rules,
         into: impl Fn(&mut Self) -> &mut Vec<Type>,
-    ) -> Result<(), TableFault> {
+    ) -> Result<Option<TableFault>, TableFault> {
+        let mut stray = None;
         for _ in 0..count {
             let value = match reader.item()? {
                 Item::Top => Type::TOP,
@@ -201,14 +216,17 @@ impl Table {
                 Item::Uninitialised(new) if rules.body.program.created_at(new).is_some() => {
                     Type::uninitialised(new)
                 }
-                Item::Uninitialised(new) => return Err(TableFault::NotANew(new)),
+                Item::Uninitialised(new) => {
+                    stray = stray.or(Some(TableFault::NotANew(new)));
+                    Type::TOP
+                }
             };
             into(self).push(value);
             if value.is_two_slots() {
                 into(self).push(Type::HIGH);
             }
         }
-        Ok(())
+        Ok(stray)
     }
 
     #[inline]

@@ -116,7 +116,12 @@ impl Verifiers {
             _ if rules.body.code.has_second_stack_map => {
                 Err(Stop::refused(Offset(0), Cause::Table(TableFault::Second)))
             }
-            Dialect::Inference => inference::verify(rules, &mut self.rows, &mut self.inference),
+            Dialect::Inference => {
+                if first_verifier(rules.body.class.file.version) == Dialect::TypeChecking {
+                    type_checker::find_final_fault(rules, &mut self.type_checker)?;
+                }
+                inference::verify(rules, &mut self.rows, &mut self.inference)
+            }
             _ => type_checker::verify(rules, &mut self.type_checker),
         }
     }

@@ -29,17 +29,7 @@ pub(super) fn verify(
 ) -> Result<(), Stop> {
     let program = rules.body.program;
     rules.check_catch_types()?;
-    let strict_fault = program.strict_fault;
-    if let Some(
-        fault @ StaticFault {
-            constraint: Constraint::VariableStart | Constraint::VariableLength(_),
-            ..
-        },
-    ) = strict_fault
-    {
-        return Err(fault.into());
-    }
-    table.read(rules)?;
+    read_table(rules, table)?;
     frame.set(&program.entry, &[], program.starts_uninitialised());
     let mut pass = Pass { rules, table, frame, next_frame: 0, handled: None };
     let mut outcome = pass.run();
@@ -47,11 +37,35 @@ pub(super) fn verify(
         refusal.since =
             pass.next_frame.checked_sub(1).and_then(|last| table.get(last)).map(Declared::to_owned);
     }
-    let faults = strict_fault.into_iter().chain(rules.check_special_owners().err());
+    let faults = program.strict_fault.into_iter().chain(rules.check_special_owners().err());
     match (faults.min_by_key(|fault| fault.offset), &outcome) {
         (Some(fault), Err(Stop::Refused(refusal))) if comes_before(refusal, fault) => outcome,
         (Some(fault), _) => Err(fault.into()),
         (None, _) => outcome,
+    }
+}
+
+/// HotSpot looks at the table of local variables before that of the frames.
+#[inline]
+fn read_table(rules: &mut Rules, table: &mut Table) -> Result<(), Stop> {
+    match rules.body.program.strict_fault {
+        Some(
+            fault @ StaticFault {
+                constraint: Constraint::VariableStart | Constraint::VariableLength(_),
+                ..
+            },
+        ) => Err(fault.into()),
+        _ => table.read(rules),
+    }
+}
+
+/// Only the faults after which HotSpot does not fall back on inference.
+pub(super) fn find_final_fault(rules: &mut Rules, buffers: &mut Buffers) -> Result<(), Stop> {
+    match read_table(rules, &mut buffers.table) {
+        Err(Stop::Refused(refusal)) if !matches!(refusal.cause, Cause::Table(fault) if fault.is_final()) => {
+            Ok(())
+        }
+        outcome => outcome,
     }
 }
 

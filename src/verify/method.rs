@@ -109,8 +109,10 @@ impl<'m, 'w> Methods<'m, 'w> {
             }
             Err(Stop::Refused(refusal)) if may_fall_back => return Err(refusal.hotspot(&mut rules)),
             Err(Stop::Refused(refusal)) => {
-                let is_verifiers =
-                    !matches!(refusal.cause, Cause::Conflict(Conflict::AfterUnreachedCall));
+                let is_verifiers = !matches!(
+                    refusal.cause,
+                    Cause::Conflict(Conflict::AfterUnreachedCall) | Cause::Table(_)
+                );
                 let hotspot = self
                     .first_message
                     .clone()

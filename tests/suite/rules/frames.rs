@@ -5,24 +5,31 @@ use crate::support::raw::class;
 
 pub(super) fn cases() -> Cases {
     let mut cases = Cases::default();
-    for (name, table) in [
-        ("fewer frames than the count", "2 b:0"),
-        ("more frames than the count", "1 b:0 b:2"),
-        ("cut frame", "1 b:64"),
-        ("reserved frame type", "1 b:128 0"),
-        ("unknown type tag", "1 b:67 b:9"),
-        ("frame within an instruction", "1 b:1"),
-        ("frame past the end", "1 b:5"),
-        ("more locals than max_locals", "1 b:252 0 b:4"),
-        ("higher than max_stack", "1 b:67 b:4"),
-        ("chops too much", "1 b:250 0"),
-        ("type is no class", "1 b:67 b:7 u:a"),
-        ("object from no new", "1 b:67 b:8 0"),
+    // With whether a class of version 50 goes on to the older verifier.
+    for (name, table, falls_back) in [
+        ("fewer frames than the count", "2 b:0", false),
+        ("more frames than the count", "1 b:0 b:2", false),
+        ("cut frame", "1 b:64", false),
+        ("reserved frame type", "1 b:128 0", false),
+        ("unknown type tag", "1 b:67 b:9", false),
+        ("frame within an instruction", "1 b:1", true),
+        ("frame past the end", "1 b:5", true),
+        ("more locals than max_locals", "1 b:252 0 b:4", true),
+        ("higher than max_stack", "1 b:67 b:4", true),
+        ("chops too much", "1 b:250 0", true),
+        ("type is no class", "1 b:67 b:7 u:a", false),
+        ("object from no new", "1 b:67 b:8 0", true),
+        ("object from no new, then an unknown tag", "1 b:255 0 0 2 b:8 0 b:9", false),
+        ("object from no new, in too high a stack", "1 b:255 0 0 2 b:8 0 b:1", true),
+        ("object from no new, then a cut frame", "2 b:67 b:8 0 b:64", true),
+        ("frame within an instruction, then a cut one", "2 b:1 b:64", true),
     ] {
+        let of = |version| class(version).tables(&format!("1 StackMapTable{{ {table} }}"));
+        cases.raw(name, refused("frame-table"), of(52));
         cases.raw(
-            name,
-            refused("frame-table"),
-            class(52).tables(&format!("1 StackMapTable{{ {table} }}")),
+            &format!("{name} in 50"),
+            if falls_back { FINE.into() } else { refused("frame-table") },
+            of(50),
         );
     }
     let twice = "2 StackMapTable{ 0 } StackMapTable{ 0 }";
@@ -31,7 +38,7 @@ pub(super) fn cases() -> Cases {
     cases.raw("two tables in 49", FINE, class(49).tables(twice));
     cases.raw("bytes after no frames", FINE, class(52).tables("1 StackMapTable{ 0 9 9 }"));
     cases.raw("empty table", FINE, class(52).tables("1 StackMapTable{ }"));
-    cases.raw("bad table in 50", FINE, class(50).tables("1 StackMapTable{ 1 b:1 }"));
+    cases.raw("cut frame in 49", FINE, class(49).tables("1 StackMapTable{ 1 b:64 }"));
 
     let (missing, wrong, dead) =
         (refused("frame-missing"), refused("frame-wrong"), refused("dead-code"));
