@@ -30,6 +30,7 @@ pub(super) fn verify(
     let program = rules.body.program;
     rules.check_catch_types()?;
     read_table(rules, table)?;
+    let known_before = rules.unknown.len();
     frame.set(&program.entry, &[], program.starts_uninitialised());
     let mut pass = Pass { rules, table, frame, next_frame: 0, handled: None };
     let mut outcome = pass.run();
@@ -40,7 +41,15 @@ pub(super) fn verify(
     let faults = program.strict_fault.into_iter().chain(rules.check_special_owners().err());
     match (faults.min_by_key(|fault| fault.offset), &outcome) {
         (Some(fault), Err(Stop::Refused(refusal))) if comes_before(refusal, fault) => outcome,
-        (Some(fault), _) => Err(fault.into()),
+        (Some(fault), _) => {
+            // HotSpot has stopped there, and has loaded no class for what follows.
+            let has_frame =
+                program.instruction_at(fault.offset.index()).and_then(|at| table.at(at)).is_some();
+            let is_reached = |offset| offset < fault.offset || offset == fault.offset && has_frame;
+            let later = Vec::from_iter(rules.unknown.drain(known_before..));
+            rules.unknown.extend(later.into_iter().filter(|&(_, offset)| is_reached(offset)));
+            Err(fault.into())
+        }
         (None, _) => outcome,
     }
 }

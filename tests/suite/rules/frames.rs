@@ -1,6 +1,6 @@
 //! The StackMapTable (JVMS 4.7.4, 4.10.1). All this code is safe.
 
-use super::{Cases, FINE, refused};
+use super::{Cases, FINE, malformed, refused};
 use crate::support::raw::class;
 
 pub(super) fn cases() -> Cases {
@@ -162,6 +162,7 @@ pub(super) fn cases() -> Cases {
     ] {
         cases.code(52, name, expected, head, code);
     }
+    cases.code(50, "missing class after a static fault", &malformed("special-owner"), "m(Lt/Absent;)V flags: [public]", "aconst_null | invokespecial java/lang/String.length()I | nop | .frame java/lang/Object java/lang/Number stack int | return");
     cases.code(50, "falls back to inference", FINE, "m(I)V", "iload_0 | ifeq a | a: | return");
     cases
 }
