@@ -69,7 +69,7 @@ pub(super) struct Calls {
 }
 
 /// What is told of some targets, with each lambda replaced by what it forwards to. Many calls have the same.
-struct Targets {
+struct Description {
     titles: Rc<BTreeSet<Rc<str>>>,
     is_single: bool,
     is_outside: bool,
@@ -105,13 +105,13 @@ impl Program<'_> {
         titles.entry(target).or_insert_with(title).clone()
     }
 
-    fn describe(&self, targets: &[Target], notes: &Notes, titles: &mut Titles) -> Targets {
+    fn describe(&self, targets: &[Target], notes: &Notes, titles: &mut Titles) -> Description {
         let targets = notes.through_lambdas(targets);
         let is_native = |target: &Target| match *target {
             Target::Inside(Callee::Method(id)) => self.linker.method(id).flags.has(Flags::NATIVE),
             _ => false,
         };
-        Targets {
+        Description {
             titles: Rc::new(
                 targets.iter().filter_map(|&target| self.title(target, titles)).collect(),
             ),
@@ -141,7 +141,7 @@ impl Calls {
                 continue;
             }
             let Some(method) = program.title(Target::Inside(caller), &mut titles) else { continue };
-            let targets: &Targets = described
+            let targets: &Description = described
                 .entry(&site.targets)
                 .or_insert_with(|| program.describe(&site.targets, notes, &mut titles));
             let (owner, name) = program.selectors.named(site.selector);

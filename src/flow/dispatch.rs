@@ -160,7 +160,7 @@ impl<'a> Program<'a> {
     fn sort_into_groups(&mut self, receivers: &Set, id: SelectorId) {
         let Selector { named: (owner, name), ref mut seen, .. } = *self.selectors.at(id);
         let unseen = receivers.difference(seen);
-        if !seen.join(receivers) {
+        if !seen.join(&unseen) {
             return;
         }
         let resolved = self.linker.resolve_method(owner, name);

@@ -150,8 +150,9 @@ impl<'a> Linker<'a> {
     /// so does one in an earlier input or a later version in a multi-release jar.
     pub(crate) fn load_namesake(&mut self, entry: EntryId) -> Result<ClassId, Unloadable> {
         let name = self.name_at(entry);
-        let misplaced = self.world.locate(&name, self.scope).is_none().then_some(entry);
-        self.load_within(&name, misplaced, limits::HIERARCHY_DEPTH)
+        // A class at the wrong path may not be found by its name.
+        let found = self.world.locate(&name, self.scope).map_or(Some(entry), Result::ok);
+        self.load_within(&name, found, limits::HIERARCHY_DEPTH)
     }
 
     fn name_at(&mut self, entry: EntryId) -> Vec<u8> {

@@ -109,7 +109,8 @@ fn all_that_coco_runs_is_foreseen() {
 fn all_that_a_compiler_runs_is_foreseen() {
     const MAIN: &str = "org.eclipse.jdt.internal.compiler.batch.Main";
     let (sandbox, ecj) = (Sandbox::new(), java::ecj());
-    let run = format!("-cp {ecj} {MAIN} -17 -proc:none -proceedOnError -d out {ROOT}/tests/java");
+    let run =
+        format!("-cp '{ecj}' {MAIN} -17 -proc:none -proceedOnError -d out '{ROOT}/tests/java'");
     let ran = record(&sandbox, "org/eclipse/", &[run]);
     assert!(ran.methods.len() > 4000 && ran.calls.len() > 10_000, "{}", ran.methods.len());
     // This model of the code outside leaves out more than the other.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{ROOT, Sandbox, java};
+use super::{ROOT, Sandbox, java, words};
 
 #[derive(Debug, Default)]
 pub(crate) struct Record {
@@ -41,7 +41,7 @@ pub(crate) fn record(sandbox: &Sandbox, prefix: &str, runs: &[impl AsRef<str>]) 
     for arguments in runs {
         let mut java = java::tool("java");
         java.current_dir(sandbox.path("")).arg(format!("-agentpath:{}={prefix}", agent.display()));
-        let output = java.args(arguments.as_ref().split(' ')).output().unwrap();
+        let output = java.args(words(arguments.as_ref())).output().unwrap();
         assert!(output.status.code().is_some(), "{output:?}");
     }
     let (mut record, log) =
