@@ -24,6 +24,9 @@ pub(crate) enum Quirk {
     /// Any `NameAndType` of `<init>` or `<clinit>` must have a descriptor that such a method may
     /// have.
     InitialiserNameAndType,
+    /// Of several entries of a jar at one path `X.class/`, the last is always read. Later releases
+    /// read the first, or the last if they have used another entry since they looked for the class.
+    LastSlashEntry,
     /// A `jsr` may not be the last instruction, even in dead code or if it never returns.
     JsrAtEnd,
     /// No bytes may follow a StackMapTable's count of 0.
@@ -47,6 +50,7 @@ impl Quirk {
             Self::TrailingSlash => 0..=17,
             Self::InitialiserNameAndType => 0..=17,
             Self::JsrAtEnd => 0..=18,
+            Self::LastSlashEntry => 0..=20,
             Self::EmptyStackMapLength => 0..=24,
             Self::SpecialOwnerByConstant => 0..=24,
         }

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::containers::{Container, ContainerId, Entry, Listing, Location, Role};
 use super::names::hash;
-use super::problem::{InputError, Warning, WarningKind};
+use super::problem::{InputError, Warning, WarningKind, describe_place};
 use super::summary::Summary;
 use crate::classfile::FormatError;
 use crate::support::text::decode;
@@ -224,6 +224,22 @@ impl Catalog {
         std::iter::successors(Some(id), |&id| self.container(id).parent)
     }
 
+    /// The nearest container from `id` up that brings its own libraries, as a war does.
+    pub(super) fn enclosing_bundle(&self, id: ContainerId) -> Option<ContainerId> {
+        self.ancestors(id).find(|&outer| self.container(outer).is_bundle)
+    }
+
+    /// Whether an entry lies below `META-INF/versions` of something that is no multi-release jar.
+    pub(super) fn is_ignored_version(&self, id: EntryId) -> bool {
+        self.entry(id).release.is_some() && !self.container_of(id).is_multi_release
+    }
+
+    /// The path of an entry within its own archive.
+    pub(super) fn own_path(&self, id: EntryId) -> &str {
+        let path = &*self.entry(id).path;
+        path.strip_prefix(&self.container_of(id).prefix()).unwrap_or(path)
+    }
+
     pub(super) fn source(&self, id: SourceId) -> &Source {
         &self.sources[id.0]
     }
@@ -242,25 +258,12 @@ impl Catalog {
         !entry.is_folder && self.source_of(entry.container).role == Role::Input
     }
 
-    /// A path within the argument of `container`, as one that a user can follow.
-    fn describe_path(&self, container: ContainerId, path: &str) -> String {
-        let source = self.source_of(container);
-        let root = self.container(ContainerId(source.containers.start));
-        let is_whole_file = Path::new(&*source.label).file_name().is_some_and(|name| name == path);
-        match root.is_folder {
-            _ if path.is_empty() => source.label.to_string(),
-            true => format!("{}/{path}", source.label.trim_end_matches('/')),
-            false if is_whole_file => source.label.to_string(),
-            false => format!("{}!/{path}", source.label),
-        }
-    }
-
     pub(super) fn describe_container(&self, id: ContainerId) -> String {
-        self.describe_path(id, &self.container(id).path)
+        describe_place(&self.source_of(id).label, &self.container(id).path)
     }
 
     pub(super) fn describe_entry(&self, id: EntryId) -> String {
-        self.describe_path(self.entry(id).container, &self.entry(id).path)
+        describe_place(&self.source_of(self.entry(id).container).label, &self.entry(id).path)
     }
 
     pub(super) fn warning(

@@ -16,7 +16,7 @@ use super::class_path::SearchOrder;
 use super::containers::{ContainerId, Kind, Placement, Reach, Unpacker};
 use super::platform::{Platform, Resolved};
 use super::summary::{Summary, package_of};
-use crate::classfile::{self, Release};
+use crate::classfile::{self, Quirk, Release};
 
 /// The classes that one class meets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -198,9 +198,7 @@ impl Lookup {
         };
         let is_trusted = match scope.trust {
             Trust::Nothing => false,
-            Trust::Unversioned => {
-                is_home && (entry.release.is_none() || container.is_multi_release)
-            }
+            Trust::Unversioned => is_home && !self.catalog.is_ignored_version(id),
             Trust::Everything => is_home,
         };
         Some(match self.last_resort(id, name) {
@@ -223,9 +221,7 @@ impl Lookup {
             Reach::LoneClass => LastResort::LoneClass,
             Reach::Unopenable => LastResort::Unopenable,
             Reach::Searched if *entry.name != *name || is_versioned_folder => LastResort::WrongPath,
-            Reach::Searched if entry.release.is_some() && !container.is_multi_release => {
-                LastResort::NotMultiRelease
-            }
+            Reach::Searched if self.catalog.is_ignored_version(id) => LastResort::NotMultiRelease,
             Reach::Searched
                 if is_application && matches!(self.module_of(name), Some((_, true))) =>
             {
@@ -247,8 +243,12 @@ impl Lookup {
     /// The lowest is found first.
     fn rank(&self, Candidate { entry: id, tier }: Candidate, scope: Scope) -> impl Ord + use<> {
         let entry = self.catalog.entry(id);
-        // Of two entries with one path, `java.util.zip` finds the later, unless both end in a slash.
-        let later_first = (entry.placement == Placement::Exact).then_some(Reverse(id));
+        // Which of two entries with one path `java.util.zip` finds.
+        let finds_later = match entry.placement {
+            Placement::Exact => true,
+            Placement::TrailingSlash => self.platform.release.has(Quirk::LastSlashEntry),
+            Placement::Dumped => false,
+        };
         (
             tier != Tier::BeforePlatform,
             matches!(tier, Tier::LastResort(_)),
@@ -257,12 +257,14 @@ impl Lookup {
             self.has_alias(id),
             Reverse(entry.release),
             entry.placement,
-            later_first,
+            finds_later.then_some(Reverse(id)),
             id,
         )
     }
 
     /// Whether the name of an entry means that entry in `scope`.
+    ///
+    /// Most entries have no copies, and then nothing is ranked. The reference path is [`Lookup::best`].
     pub(super) fn is_chosen(&self, id: EntryId, scope: Scope) -> bool {
         let name = self.name(id);
         let tier = if self.catalog.may_have_copies(id) || self.aliases.contains_key(name) {
@@ -278,16 +280,13 @@ impl Lookup {
 
     /// The scope of the program that a container is part of, on the platform's release.
     pub(super) fn program_scope(&self, container: ContainerId) -> Scope {
-        let mut ancestors = self.catalog.ancestors(container);
         let (home, ahead) = match self.catalog.container(container).kind {
-            Kind::Application => {
-                (ancestors.find(|&outer| self.catalog.container(outer).is_bundle), Ahead::Nothing)
-            }
+            Kind::Application => (self.catalog.enclosing_bundle(container), Ahead::Nothing),
             Kind::Module => (None, Ahead::Modules),
             Kind::Runtime => {
                 let is_runtime =
                     |outer: &ContainerId| self.catalog.container(*outer).kind == Kind::Runtime;
-                (ancestors.filter(is_runtime).last(), Ahead::Runtime)
+                (self.catalog.ancestors(container).filter(is_runtime).last(), Ahead::Runtime)
             }
         };
         let isolated = self.isolate.then(|| self.catalog.source_id(container));
@@ -323,9 +322,8 @@ impl Lookup {
 
     fn scope_at(&self, id: EntryId, release: Release) -> Scope {
         let entry = self.catalog.entry(id);
-        let container = self.catalog.container(entry.container);
         let scope = Scope { release, ..self.program_scope(entry.container) };
-        let is_ignored_version = entry.release.is_some() && !container.is_multi_release;
+        let is_ignored_version = self.catalog.is_ignored_version(id);
         if scope.ahead == Ahead::Runtime || !is_ignored_version && self.is_chosen(id, scope) {
             return scope;
         }
@@ -373,4 +371,49 @@ impl Lookup {
 /// The first release that uses the entries below `META-INF/versions/N`. Java 8 uses none.
 fn first_loading(folder: Release) -> Release {
     folder.max(Release(Release::BASE_OF_JARS.0 + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::loading::class_path;
+    use crate::loading::containers::Input;
+    use crate::support::testing::random_lists;
+
+    const NAMES: [&str; 4] = ["a/A", "a/B", "java/lang/String", "javax/naming/New"];
+
+    /// A lookup with one model as an input for each list of names.
+    fn lookup(platform: &Arc<Platform>, models: &[Vec<&str>], isolate: bool) -> Lookup {
+        let input = |names: &Vec<&str>| {
+            let names = std::collections::BTreeSet::from_iter(names);
+            let classes = Vec::from_iter(names.iter().map(|name| format!("{{name: {name}}}")));
+            let model = format!("{{version: 1, classes: [{}]}}", classes.join(", "));
+            Input::Bytes("model.yaml".into(), model.as_bytes().into())
+        };
+        let listed = class_path::open_all(&Vec::from_iter(models.iter().map(input)), &[], isolate);
+        Lookup::new(platform.clone(), platform.modules.resolve(&[]), listed, isolate)
+    }
+
+    #[test]
+    fn an_entry_is_chosen_exactly_if_it_ranks_first_and_the_platform_does_not_hide_it() {
+        let platform = Arc::new(Platform::built_in());
+        let models = Vec::from_iter(random_lists(&NAMES, 3).take(180));
+        let mut answers = [0, 0];
+        for (number, models) in models.chunks(3).enumerate() {
+            let lookup = lookup(&platform, models, number % 2 == 0);
+            let scopes = Vec::from_iter(lookup.catalog.listed_ids().map(|id| lookup.scope(id)));
+            for (id, &scope) in
+                lookup.catalog.listed_ids().flat_map(|id| std::iter::repeat(id).zip(&scopes))
+            {
+                let name = lookup.name(id);
+                let is_hidden = lookup.platform_class_in(name, scope).is_some();
+                let expected = lookup.best(name, scope).is_some_and(|best| {
+                    best.entry == id && (best.tier == Tier::BeforePlatform || !is_hidden)
+                });
+                assert_eq!(lookup.is_chosen(id, scope), expected, "{models:?}");
+                answers[usize::from(expected)] += 1;
+            }
+        }
+        assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+    }
 }

@@ -31,6 +31,6 @@ pub(crate) use lookup::Scope;
 pub(crate) use names::ClassName;
 pub(crate) use platform::{Platform, index_of_jdk};
 pub(crate) use prefetch::PrefetchedClass;
-pub(crate) use problem::{InputError, Warning, WarningKind};
+pub(crate) use problem::{InputError, Warning, WarningKind, describe_place};
 pub(crate) use summary::{Seal, Summary, package_of};
 pub(crate) use world::World;

@@ -6,6 +6,20 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+/// A path inside an input, written so that a user can follow it. An empty one means the input itself.
+pub(crate) fn describe_place(input: &str, entry: &str) -> String {
+    let path = Path::new(input);
+    if entry.is_empty() {
+        input.into()
+    } else if path.is_dir() {
+        format!("{}/{entry}", input.trim_end_matches('/'))
+    } else if path.file_name().is_some_and(|name| name == entry) {
+        input.into()
+    } else {
+        format!("{input}!/{entry}")
+    }
+}
+
 /// A file, or a part of one, that cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct InputError {
@@ -31,13 +45,8 @@ impl InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.entry {
-            Some(entry) if Path::new(&*self.input).is_dir() => {
-                write!(f, "{}/{entry}: {}", self.input.trim_end_matches('/'), self.message)
-            }
-            Some(entry) => write!(f, "{}!/{entry}: {}", self.input, self.message),
-            None => write!(f, "{}: {}", self.input, self.message),
-        }
+        let place = describe_place(&self.input, self.entry.as_deref().unwrap_or_default());
+        write!(f, "{place}: {}", self.message)
     }
 }
 
@@ -56,6 +65,8 @@ pub(crate) enum WarningKind {
     NotVerified,
     /// A class was used that no JVM would find.
     LastResort,
+    /// Several entries with one path, of which a JVM may read any.
+    AmbiguousEntry,
     BadArchive,
     BadManifest,
     WrongPath,

@@ -183,6 +183,29 @@ fn is_warned_of(report: &Value, name: &str, home: &str) -> bool {
     })
 }
 
+/// Whether a warning says that a JVM has no single answer for `name`.
+fn is_called_ambiguous(report: &Value, name: &str) -> bool {
+    report["warnings"].as_array().unwrap().iter().any(|warning| {
+        warning["kind"] == "ambiguous-entry" && text(&warning["message"]).contains(name)
+    })
+}
+
+#[test]
+#[ignore = "needs JDK 17 in JAVA_HOME_17"]
+fn java_17_reads_the_last_of_two_entries_whose_path_ends_in_a_slash() {
+    let home = std::env::var("JAVA_HOME_17").expect("JAVA_HOME_17 must name a Java 17");
+    let sandbox = Sandbox::new();
+    let copies = ["first", "last"].map(|mark| zip::entry("p/A.class/", subclass("p/A", mark)));
+    sandbox.write("twice.jar", zip::raw(&copies, b""));
+    sandbox.write("User.class", subclass("User", "p/A"));
+    let mut java = std::process::Command::new(format!("{home}/bin/java"));
+    let output = java.arg("-cp").arg(sandbox.path("twice.jar")).arg("p.A").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("NoClassDefFoundError: last"));
+    let run = sandbox.verify(&format!("User.class --class-path twice.jar --jdk {home}"));
+    assert_eq!(findings(&run.classes()[0])[0]["missing_class"], "last");
+    assert!(run.warnings().is_empty());
+}
+
 #[test]
 #[ignore = "needs a JDK 25 in JAVA_HOME"]
 fn bcmc_picks_the_copy_that_java_loads() {
@@ -217,6 +240,9 @@ fn bcmc_picks_the_copy_that_java_loads() {
             let ours = copy_of(text(&findings(&user)[0]["missing_class"]));
             let agrees = match (theirs, ours) {
                 (None, Some(ours)) => is_warned_of(&report, name, homes[ours]),
+                (Some(theirs), Some(ours)) if theirs != ours => {
+                    homes[theirs] == homes[ours] && is_called_ambiguous(&report, name)
+                }
                 _ => theirs == ours,
             };
             if !agrees {

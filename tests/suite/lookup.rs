@@ -117,6 +117,12 @@ fn a_path_with_a_slash_is_found_unless_there_is_one_without() {
     );
     assert_eq!(taken(&sandbox, "slash.jar"), "slash");
     assert_eq!(taken(&sandbox, "both.jar"), "exact");
+    write_jar(
+        &sandbox,
+        "twice.jar",
+        &[("b/Lib.class/", &copy("first")), ("b/Lib.class/", &copy("last"))],
+    );
+    assert_eq!(taken(&sandbox, "--class-path twice.jar"), "first ambiguous-entry");
     write_jar(&sandbox, "folder.jar", &[("a.class/", b""), ("b/Lib.class/", &copy("slash"))]);
     assert_eq!(sandbox.verify("folder.jar").answers(), ["b/Lib.class/ safe unknown"]);
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::outcome::{MethodsReport, StructureReport, Truth};
+use crate::loading::describe_place;
 use crate::support::rule_id::RuleId;
 use crate::support::table;
 use crate::support::text::{count, grouped, printable};
 use crate::verify::Severity;
 use crate::verify::report::diagnostic::{
-    self, file_of, write_heading, write_lines, write_place, write_remark,
+    self, write_heading, write_lines, write_place, write_remark,
 };
 use crate::verify::report::trace::{Detail, TraceView};
 
@@ -81,7 +82,8 @@ pub(crate) fn write_methods(
         faults.try_for_each(|finding| diagnostic::write(out, class, finding, detail))?;
     }
     for method in &report.methods {
-        let place = || format!("{}  {}", file_of(&method.input, &method.entry), method.method);
+        let place =
+            || format!("{}  {}", describe_place(&method.input, &method.entry), method.method);
         if let Some(run) = &method.counterexample {
             let steps = [&run.prefix[..], &run.cycle].concat();
             let loop_is_one_state = run.cycle.len() == 1;

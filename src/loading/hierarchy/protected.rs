@@ -25,13 +25,7 @@ impl Hierarchy<'_> {
         if inherits.is_err() && self.summary(owner).map_err(unknown)?.flags.has(Flags::FINAL) {
             return Ok(false);
         }
-        // The hashes alone show that most members are not protected in any superclass.
-        let hash = member.hash();
-        let may_protect = |this: &mut Self, class| {
-            let mut matches = this.summary(class)?.members.flags_by_hash(hash);
-            Ok(matches.any(|flags| flags.has(Flags::PROTECTED)))
-        };
-        if self.find_ancestor(owner, may_protect) == Ok(None) {
+        if self.hashes_show_no_protected(owner, member) {
             return Ok(false);
         }
         let declares = |this: &mut Self, class| this.declares(class, member);
@@ -51,6 +45,18 @@ impl Hierarchy<'_> {
         inherits
     }
 
+    /// Whether the hashes alone show that neither `owner` nor a superclass protects the member, as they
+    /// do for most members. The reference path is [`Hierarchy::member`] for each of those classes.
+    #[inline]
+    fn hashes_show_no_protected(&mut self, owner: ClassName, member: MemberName) -> bool {
+        let hash = member.hash();
+        let may_protect = |this: &mut Self, class| {
+            let mut matches = this.summary(class)?.members.flags_by_hash(hash);
+            Ok(matches.any(|flags| flags.has(Flags::PROTECTED)))
+        };
+        self.find_ancestor(owner, may_protect) == Ok(None)
+    }
+
     fn declares(&mut self, class: ClassName, member: MemberName) -> Answer {
         self.summary(class)?;
         Ok(self.member(class, member).is_some())
@@ -68,5 +74,42 @@ impl Hierarchy<'_> {
             }
         }
         Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::testing::random_lists;
+    use crate::verify::testing::world;
+
+    #[test]
+    fn the_hashes_rule_out_a_protected_member_exactly_when_the_names_do() {
+        let kinds = ["", "public", "protected", "private"];
+        let mut answers = [0, 0];
+        for chain in random_lists(&kinds, 4).filter(|chain| !chain.is_empty()).take(100) {
+            let class = |(depth, kind): (usize, &&str)| {
+                let name = if kind.is_empty() { "other" } else { "size" };
+                let superclass = depth
+                    .checked_sub(1)
+                    .map_or("java/lang/Object".into(), |above| format!("C{above}"));
+                format!(
+                    "{{name: C{depth}, super: {superclass}, fields: [{{name: {name}, descriptor: I, flags: [{kind}]}}]}}"
+                )
+            };
+            let classes = Vec::from_iter(chain.iter().enumerate().map(class));
+            let world = world(&format!("{{version: 1, classes: [{}]}}", classes.join(", ")));
+            let mut classes = Hierarchy::new(&world);
+            let owner = classes.intern(format!("C{}", chain.len() - 1).as_bytes());
+            let member = MemberName { name: b"size", descriptor: b"I" };
+            let protects = |this: &mut Hierarchy, class| {
+                this.summary(class)?;
+                Ok(this.member(class, member).is_some_and(|flags| flags.has(Flags::PROTECTED)))
+            };
+            let expected = classes.find_ancestor(owner, protects) == Ok(None);
+            assert_eq!(classes.hashes_show_no_protected(owner, member), expected, "{chain:?}");
+            answers[usize::from(expected)] += 1;
+        }
+        assert!(answers.iter().all(|&count| count > 10), "{answers:?}");
     }
 }

@@ -35,6 +35,7 @@ pub(super) fn all(
         }
         warnings.extend(paths::wrong_paths(lookup, usage, misplaced));
         warnings.extend(paths::last_resorts(lookup, usage, last_resorts));
+        warnings.extend(paths::ambiguous_entries(lookup, usage));
         warnings.extend(paths::wrong_checksums(lookup, usage));
         if usage.is_input {
             warnings.extend(paths::ignored_versions(lookup, usage));

@@ -172,11 +172,10 @@ fn guarded_packages<'l>(
 /// Whether one class loader would have both containers.
 fn share_loader(lookup: &Lookup, a: ContainerId, b: ContainerId) -> bool {
     let catalog = &lookup.catalog;
-    let bundle = |id| catalog.ancestors(id).find(|&outer| catalog.container(outer).is_bundle);
     let is_input = |id| catalog.source_of(id).role == Role::Input;
     let are_isolated = lookup.isolate
         && is_input(a)
         && is_input(b)
         && catalog.source_id(a) != catalog.source_id(b);
-    bundle(a) == bundle(b) && !are_isolated
+    catalog.enclosing_bundle(a) == catalog.enclosing_bundle(b) && !are_isolated
 }

@@ -1,22 +1,17 @@
 //! Warnings about single entries, gathered by container.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::AHashMap;
 
 use super::usage::Usage;
+use crate::classfile::Quirk;
 use crate::loading::catalog::EntryId;
-use crate::loading::containers::{ContainerId, Kind, Placement};
+use crate::loading::containers::{ContainerId, Entry, Kind, Placement};
 use crate::loading::copies::reason;
 use crate::loading::lookup::{LastResort, Lookup, Tier};
 use crate::loading::problem::{Warning, WarningKind};
 use crate::support::text::{count, decode, list_first_few};
-
-/// The path of an entry within its own archive.
-pub(super) fn own_path(lookup: &Lookup, id: EntryId) -> &str {
-    let path = &*lookup.catalog.entry(id).path;
-    path.strip_prefix(&lookup.catalog.container_of(id).prefix()).unwrap_or(path)
-}
 
 pub(super) fn wrong_paths(
     lookup: &Lookup,
@@ -27,7 +22,7 @@ pub(super) fn wrong_paths(
         let entry = lookup.catalog.entry(*id);
         let has_slash = entry.release.is_some() && entry.placement == Placement::TrailingSlash;
         let name = misplaced.get(id).or(has_slash.then_some(&entry.name))?;
-        Some(format!("{} holds {}", own_path(lookup, *id), decode(name)))
+        Some(format!("{} holds {}", lookup.catalog.own_path(*id), decode(name)))
     };
     let entries: Vec<_> = usage.read.iter().filter_map(describe).collect();
     (!entries.is_empty()).then(|| {
@@ -68,13 +63,37 @@ pub(super) fn last_resorts(
 pub(super) fn wrong_checksums(lookup: &Lookup, usage: &Usage) -> Option<Warning> {
     let is_wrong = |id: &&EntryId| lookup.catalog.entry(**id).location.has_wrong_checksum();
     let paths: Vec<_> =
-        usage.read.iter().filter(is_wrong).map(|&id| own_path(lookup, id)).collect();
+        usage.read.iter().filter(is_wrong).map(|&id| lookup.catalog.own_path(id)).collect();
     (!paths.is_empty()).then(|| {
         let message = format!(
             "the archive may be damaged; a JVM ignores it, but these have a wrong checksum: {}",
             list_first_few(paths)
         );
         lookup.catalog.warning(usage.container, WarningKind::WrongChecksum, message)
+    })
+}
+
+/// The paths `X.class/` at which a jar has entries with different bytes.
+pub(super) fn ambiguous_entries(lookup: &Lookup, usage: &Usage) -> Option<Warning> {
+    let catalog = &lookup.catalog;
+    let is_ambiguous = |id: &&EntryId| {
+        let entry = catalog.entry(**id);
+        let is_rival = |other: &Entry| {
+            other.container == entry.container
+                && other.path == entry.path
+                && other.location.fingerprint() != entry.location.fingerprint()
+        };
+        entry.placement == Placement::TrailingSlash
+            && catalog.named(&entry.name).iter().any(|&other| is_rival(catalog.entry(other)))
+    };
+    let paths =
+        BTreeSet::from_iter(usage.read.iter().filter(is_ambiguous).map(|&id| catalog.own_path(id)));
+    (!paths.is_empty() && !lookup.platform.release.has(Quirk::LastSlashEntry)).then(|| {
+        let message = format!(
+            "different entries have one path, and which a JVM reads depends on what it has read before; bcmc takes the first: {}",
+            list_first_few(paths)
+        );
+        catalog.warning(usage.container, WarningKind::AmbiguousEntry, message)
     })
 }
 

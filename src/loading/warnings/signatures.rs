@@ -34,9 +34,7 @@ pub(super) fn check(
         if signatures.is_empty() {
             continue;
         }
-        let prefix = container.prefix();
-        let path_of = |id: EntryId| &catalog.entry(id).path[prefix.len()..];
-        let stale = signatures.iter().find_map(|one| staleness(catalog, usage, one, &path_of));
+        let stale = signatures.iter().find_map(|one| staleness(catalog, usage, one));
         if let Some(message) = stale {
             warnings.push(catalog.warning(usage.container, WarningKind::StaleSignature, message));
             continue;
@@ -46,12 +44,12 @@ pub(super) fn check(
         let mut by_coverage = AHashMap::new();
         for &id in &usage.all {
             let coverage: Vec<bool> =
-                signatures.iter().map(|one| one.covers(path_of(id))).collect();
+                signatures.iter().map(|one| one.covers(catalog.own_path(id))).collect();
             if !coverage.contains(&true) {
                 continue;
             }
             let number = by_coverage.entry(coverage).or_insert_with(|| {
-                let covering = signatures.iter().filter(|one| one.covers(path_of(id)));
+                let covering = signatures.iter().filter(|one| one.covers(catalog.own_path(id)));
                 let next = Signers(numbers.len());
                 *numbers
                     .entry(covering.map(|one| one.certificates.clone()).collect())
@@ -63,12 +61,7 @@ pub(super) fn check(
     (warnings, signers)
 }
 
-fn staleness<'c>(
-    catalog: &Catalog,
-    usage: &Usage,
-    signature: &Signature,
-    path_of: &(impl Fn(EntryId) -> &'c str + Sync),
-) -> Option<String> {
+fn staleness(catalog: &Catalog, usage: &Usage, signature: &Signature) -> Option<String> {
     let file = signature.path;
     let jvm = if signature.is_strong() { "a JVM" } else { "a JVM that accepts its old algorithm" };
     if let Some(part) = signature.change_to_manifest() {
@@ -80,7 +73,7 @@ fn staleness<'c>(
         // A repaired class is not in this jar, and the repair has a warning of its own.
         let location @ Location::Archive(_) = &catalog.entry(id).location else { return None };
         let bytes = location.read(unpacker).ok()?;
-        signature.is_broken_by(path_of(id), bytes).then(|| path_of(id))
+        signature.is_broken_by(catalog.own_path(id), bytes).then(|| catalog.own_path(id))
     };
     let changed: Vec<_> =
         usage.read.par_iter().map_init(Unpacker::default, if_changed).flatten().collect();

@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::trace::{Detail, TraceView};
 use crate::abstraction::StateCount;
+use crate::loading::describe_place;
 use crate::support::rule_id::RuleId;
 use crate::support::table;
 use crate::support::text::printable;
@@ -128,18 +129,6 @@ pub(crate) fn remarks(finding: &Finding) -> Vec<String> {
     remarks.into_iter().flatten().chain(notes).chain(help).collect()
 }
 
-/// The file that a class is in, as a path that a user can follow.
-pub(crate) fn file_of(input: &str, entry: &str) -> String {
-    let path = std::path::Path::new(input);
-    if path.is_dir() {
-        format!("{}/{entry}", input.trim_end_matches('/'))
-    } else if path.file_name().is_some_and(|name| name == entry) {
-        input.into()
-    } else {
-        format!("{input}!/{entry}")
-    }
-}
-
 fn place(class: &ClassReport, finding: &Finding) -> String {
     let source = match (&finding.source_file, finding.line) {
         (Some(file), Some(line)) => Some(format!("({file}:{line})")),
@@ -151,7 +140,7 @@ fn place(class: &ClassReport, finding: &Finding) -> String {
         .filter(|_| finding.trace.is_empty())
         .map(|offset| format!("offset {offset}"));
     let parts = [
-        Some(file_of(&class.input, &class.entry)),
+        Some(describe_place(&class.input, &class.entry)),
         finding.method.clone(),
         offset,
         finding.byte.map(|byte| format!("byte {byte}")),

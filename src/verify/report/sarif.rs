@@ -6,8 +6,9 @@ use std::collections::BTreeSet;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::diagnostic::{file_of, remarks};
+use super::diagnostic::remarks;
 use crate::abstraction::TraceStep;
+use crate::loading::describe_place;
 use crate::support::handbook::{self, unlinked};
 use crate::support::rule_id::RuleId;
 use crate::support::text::{dotted, grouped, printable};
@@ -179,7 +180,7 @@ impl Place<'_> {
         let region = line
             .filter(|&line| line > 0 && source.is_some())
             .map(|line| json!({"startLine": line}));
-        let file = source.unwrap_or_else(|| file_of(&self.class.input, &self.class.entry));
+        let file = source.unwrap_or_else(|| describe_place(&self.class.input, &self.class.entry));
         let (name, kind) = match &self.finding.method {
             Some(method) => (format!("{class}.{method}"), "function"),
             None => (class, "type"),
