@@ -11,6 +11,7 @@ use super::with_method;
 use super::{Options, Report, Selection};
 use crate::abstraction::Search;
 use crate::loading::{Input, JavaOptions, Platform, World};
+use crate::support::testing::seed;
 use crate::typing::rules::Body;
 use crate::typing::types::Types;
 
@@ -59,9 +60,9 @@ pub(crate) fn with_first_method<T: Send>(
     with_method(&mut world, &Options::default(), selection, job)
 }
 
-/// The seed of the property tests: `BCMC_SEED`, or a fixed one.
+/// A generator that starts from the [`seed`] of the property tests.
 pub(crate) fn random() -> Gen {
-    Gen::from_size_and_seed(20, std::env::var("BCMC_SEED").map_or(1, |seed| seed.parse().unwrap()))
+    Gen::from_size_and_seed(20, seed())
 }
 
 /// Asserts that `property` holds for `tests` random cases.
