@@ -110,6 +110,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         Err(Stop::Heap) => {
             format!("it needs more than {} MiB; raise --max-heap", arguments.max_heap)
         }
+        Err(Stop::Interrupted) => unreachable!("only a failed write interrupts the run"),
         Err(Stop::TypeError(_)) => unreachable!("`print_result` reports type errors"),
     };
     console::print_undecided(format_args!("the run has stopped: {}", printable(&why)));
@@ -163,7 +164,7 @@ fn run_on<S: Slot>(
                 written = tracer.write(out, machine);
             }
             // A failed write stops the machine. The reason is never shown, since the error is returned.
-            if written.is_ok() { Ok(()) } else { Err(Stop::Steps) }
+            if written.is_ok() { Ok(()) } else { Err(Stop::Interrupted) }
         });
         written?;
         let return_type = Parameters::of(method.descriptor).result();

@@ -35,7 +35,8 @@ impl Default for Limits {
 /// A callback that decides whether the code of a class may run.
 pub(crate) type Gate<'g> = &'g mut dyn FnMut(EntryId) -> bool;
 
-/// A callback that is called before each instruction. It can end the run by returning an error.
+/// A callback that is called before each instruction. It can end the run by returning
+/// [`Stop::Interrupted`].
 pub(crate) type Observer<'o, 'm, 'a, S> =
     &'o mut dyn FnMut(&Machine<'m, 'a, S>) -> std::result::Result<(), Stop>;
 

@@ -22,9 +22,6 @@ use crate::support::limits;
 
 const LIMITS_PER_TRY: Limits = Limits { steps: 100_000, depth: 200, heap_bytes: 8 << 20 };
 
-/// What the observer returns to end a try early. The search treats it like any other limit.
-const END_TRY: Stop = Stop::Steps;
-
 /// What the search tries to reach at a given offset of the method.
 #[derive(Clone, Copy)]
 pub(crate) enum Goal<'g> {
@@ -211,7 +208,7 @@ pub(crate) fn find_arguments(
                 return Ok(());
             }
             if gaps.is_empty() && !is_allowed(machine) {
-                return Err(END_TRY);
+                return Err(Stop::Interrupted);
             }
             is_reached = frame.pc == offset && matches!(goal, Goal::State(holds) if holds(frame));
             let gap = Instruction::at(bytecode, frame.pc)
@@ -221,7 +218,7 @@ pub(crate) fn find_arguments(
                     *least = std::cmp::min_by_key(*least, gap, |gap| gap.unsigned_abs())
                 })
                 .or_insert(gap);
-            if is_reached { Err(END_TRY) } else { Ok(()) }
+            if is_reached { Err(Stop::Interrupted) } else { Ok(()) }
         });
         let is_fault =
             matches!((goal, outcome), (Goal::TypeError, Err(Abrupt::Stop(Stop::TypeError(_)))));

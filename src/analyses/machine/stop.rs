@@ -20,6 +20,8 @@ pub(crate) enum Stop {
     Heap,
     /// The code of this class may not run on this machine.
     NotAllowed(EntryId),
+    /// The observer has ended the run, for a reason of its own.
+    Interrupted,
 }
 
 /// How an instruction ends, if not normally.
