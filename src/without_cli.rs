@@ -6,18 +6,17 @@
 
 use crate::abstraction::property::Property;
 use crate::abstraction::{Atom, Reduce};
-use crate::analyses::machine::{Abrupt, Limits, Machine, Raw, Slot, Stop, Tagged};
 use crate::analyses::{export, flow, machine, overflow, temporal};
 use crate::loading::{self, JavaOptions, Warning};
 use crate::repair;
 use crate::support::{handbook, limits, output};
-use crate::verify::{self, Baseline, LazyVerifier, Progress, report};
+use crate::verify::{self, Baseline, Progress, report};
 
 /// A function that writes to any output must be named with some type of output.
 type Out = &'static mut Vec<u8>;
 
 #[expect(dead_code, reason = "it is never called, and only keeps alive what it names")]
-fn used_by_commands<S: Slot>() {
+fn used_by_commands() {
     _ = (limits::CERTIFICATE_BYTES, limits::REPORT_BYTES, limits::LOG_BYTES, limits::THREADS);
     _ = (handbook::articles_for_message, output::is_standard_output);
     _ = |position: usize| &handbook::articles()[position].group;
@@ -27,7 +26,6 @@ fn used_by_commands<S: Slot>() {
     _ = (Reduce::None, Reduce::Dead, Baseline::read, Baseline::apply, Progress::read);
     _ = (verify::verify_classes, verify::typing, verify::select_only);
     _ = (verify::certify, verify::read_certificate, report::sarif);
-    _ = |verifier: LazyVerifier, entry| (verifier.report([entry]), LazyVerifier::is_well_formed);
     _ = report::write_json as fn(Out, &'static ()) -> _;
     _ = report::write_typing as fn(Out, _) -> _;
     _ = report::write_failures as fn(Out, _, _) -> _;
@@ -50,12 +48,19 @@ fn used_by_commands<S: Slot>() {
     _ = (export::export, [Promela, Smv, Hoa, Json, Dot, Svg]);
     _ = |export: export::Export| (export.text, export.lacks_classes);
 
-    _ = (machine::Argument::parse_all, Machine::<Raw>::java_value, Machine::<Tagged>::new);
-    _ = (Limits::default, Abrupt::Throw, Stop::Steps);
+    _ = machine::run_method as fn(Out, _, _, _) -> _;
+    _ = (
+        machine::Limits::default,
+        machine::MachineKind::Defensive,
+        machine::MachineKind::Offensive,
+    );
+    _ = |ending| match ending {
+        machine::Ending::BadArguments(message) => _ = message,
+        machine::Ending::Refused { report, is_well_formed } => _ = (report, is_well_formed),
+        _ => {}
+    };
+    _ = |request: machine::Request, stop: machine::Stop| (request.trace, stop);
     _ = machine::confirm::confirm as fn(_, _, _, fn(&str, &str, &[String]) -> String);
-    _ = machine::report::RunTracer::write::<S> as fn(_, Out, _) -> _;
-    _ = machine::report::write_uncaught::<S> as fn(Out, _, _) -> _;
-    _ = machine::report::write_type_error::<S> as fn(Out, _, _) -> _;
 
     _ = (flow::Program::new, flow::Program::mains);
     _ = |mut program: flow::Program, method| {

@@ -1,6 +1,5 @@
 //! `bcmc run`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -10,14 +9,10 @@ use super::environment::Environment;
 use super::failure::Failure;
 use super::inputs;
 use super::streams::Stream;
-use crate::analyses::machine::report::{RunTracer, write_type_error, write_uncaught};
-use crate::analyses::machine::{Abrupt, Argument, Gate, Limits, Machine, Raw, Slot, Stop, Tagged};
-use crate::classfile::descriptor::Parameters;
-use crate::loading::EntryId;
-use crate::loading::resolution::{Linker, MethodId, Store};
+use crate::analyses::machine::{self, Ending, Limits, Request, Stop};
 use crate::support::text::{grouped, printable};
 use crate::verify::report::{self, Detail};
-use crate::verify::{LazyVerifier, Status, Verdict};
+use crate::verify::{Report, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,153 +56,85 @@ enum MachineKind {
     Offensive,
 }
 
-/// How a run ends. It is either a status, once the result is printed, or a reason for stopping that
-/// is still to be reported.
-type Ending = Result<Status, Stop>;
+impl From<MachineKind> for machine::MachineKind {
+    fn from(kind: MachineKind) -> Self {
+        match kind {
+            MachineKind::Defensive => Self::Defensive,
+            MachineKind::Offensive => Self::Offensive,
+        }
+    }
+}
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let console = environment.console;
     let world = environment.open_one(&arguments.input)?;
-    let selection = inputs::select_one(&world, arguments.method.as_deref())?;
-    let options = environment.options();
-    let store = Store::default();
-    let mut verifier = LazyVerifier::new(&world, &options);
-    let mut linker = Linker::new(&world, selection.entry, &store);
-    let worst_allowed = match arguments.machine {
-        MachineKind::Defensive => Verdict::Unsafe,
-        MachineKind::Offensive => Verdict::Safe,
+    let request = Request {
+        method: inputs::select_one(&world, arguments.method.as_deref())?,
+        words: &arguments.words,
+        machine: arguments.machine.into(),
+        limits: Limits {
+            steps: arguments.max_steps,
+            depth: arguments.max_depth,
+            heap_bytes: arguments.max_heap.saturating_mul(1 << 20),
+        },
+        trace: arguments.trace,
     };
-    let may_run = &mut |entry| verifier.verdict(entry) <= worst_allowed;
-    let ending = match linker.load_entry(selection.entry) {
-        _ if !may_run(selection.entry) => Err(Stop::NotAllowed(selection.entry)),
-        Err(class) => Err(Stop::Missing(class)),
-        Ok(class) => {
-            let method = MethodId::new(class, selection.method);
-            match arguments.machine {
-                MachineKind::Defensive => {
-                    run_on::<Tagged>(&mut linker, may_run, method, arguments)?
-                }
-                MachineKind::Offensive => run_on::<Raw>(&mut linker, may_run, method, arguments)?,
-            }
+    // This is the ending if the reader closes the pipe first.
+    let mut ending = Ending::Returned;
+    Stream::Stdout.print_text(|out| {
+        ending = machine::run_method(out, &world, &environment.options(), &request)?;
+        if matches!(ending, Ending::TooDeep) {
+            console::print_undecided("the calls are deeper than --max-depth");
+        }
+        Ok(())
+    })?;
+    let status = match &ending {
+        Ending::Returned => Status::Holds,
+        Ending::Failed => Status::Refused,
+        Ending::TooDeep | Ending::Stopped(_) => Status::Undecided,
+        Ending::BadArguments(message) => return Err(Failure::of(message)),
+        Ending::Refused { report, is_well_formed } => {
+            // The report includes the warnings.
+            print_refused_class(report, *is_well_formed, console)?;
+            return Ok(report.status());
         }
     };
-    // The report on a class that may not run includes the warnings.
-    if !matches!(ending, Err(Stop::NotAllowed(_))) {
-        console.print_input_warnings(&world.warnings());
+    console.print_input_warnings(&world.warnings());
+    if let Ending::Stopped(stop) = &ending {
+        print_stop(stop, arguments);
     }
-    let why = match ending {
-        Ok(status) => return Ok(status),
-        Err(Stop::NotAllowed(entry)) => {
-            return report_refused_class(entry, &mut verifier, console);
-        }
-        Err(Stop::Unsupported(name)) => format!("the machines do not provide {name}"),
-        Err(Stop::Missing(class)) => {
-            format!("the class {} is missing or cannot be loaded; see --class-path", class.0)
-        }
-        Err(Stop::Steps) => {
-            format!("it takes more than {} steps; raise --max-steps", grouped(arguments.max_steps))
-        }
-        Err(Stop::Heap) => {
-            format!("it needs more than {} MiB; raise --max-heap", arguments.max_heap)
-        }
-        Err(Stop::Interrupted) => unreachable!("only a failed write interrupts the run"),
-        Err(Stop::TypeError(_)) => unreachable!("`print_result` reports type errors"),
-    };
-    console::print_undecided(format_args!("the run has stopped: {}", printable(&why)));
-    Ok(Status::Undecided)
+    Ok(status)
 }
 
-/// Prints why the machine may not run the class at `entry`.
-fn report_refused_class(
-    entry: EntryId,
-    verifier: &mut LazyVerifier,
+/// Prints why the run has no result, and which flag may help.
+fn print_stop(stop: &Stop, arguments: &Arguments) {
+    let why = match stop {
+        Stop::Unsupported(name) => format!("the machines do not provide {name}"),
+        Stop::Missing(class) => {
+            format!("the class {} is missing or cannot be loaded; see --class-path", class.0)
+        }
+        Stop::Steps => {
+            format!("it takes more than {} steps; raise --max-steps", grouped(arguments.max_steps))
+        }
+        Stop::Heap => format!("it needs more than {} MiB; raise --max-heap", arguments.max_heap),
+        Stop::TypeError(_) | Stop::NotAllowed(_) => unreachable!("these have their own endings"),
+        Stop::Interrupted => unreachable!("only a failed write interrupts the run"),
+    };
+    console::print_undecided(format_args!("the run has stopped: {}", printable(&why)));
+}
+
+/// Prints why the machine may not run the class that `report` is about.
+fn print_refused_class(
+    report: &Report,
+    is_well_formed: bool,
     console: Console,
-) -> Result<Status, Failure> {
-    let reason = if verifier.is_well_formed(entry) {
+) -> Result<(), Failure> {
+    console.print_input_problems(report);
+    Stream::Stdout.print_text(|out| report::write_failures(out, report, Detail::Short))?;
+    console::print_error(if is_well_formed {
         "the offensive machine runs only safe code"
     } else {
         "no machine runs a malformed class"
-    };
-    let report = verifier.report([entry]);
-    console.print_input_problems(&report);
-    Stream::Stdout.print_text(|out| report::write_failures(out, &report, Detail::Short))?;
-    console::print_error(reason);
-    Ok(report.status())
-}
-
-/// Runs a method on the machine whose slots are `S`, and prints the trace and the result.
-fn run_on<S: Slot>(
-    linker: &mut Linker,
-    may_run: Gate,
-    id: MethodId,
-    arguments: &Arguments,
-) -> Result<Ending, Failure> {
-    let method = linker.method(id);
-    if method.code.is_none() {
-        let what = format!("the abstract or native method {}", linker.qualified_name(id));
-        return Ok(Err(Stop::Unsupported(what)));
-    }
-    let values = Argument::parse_all(&arguments.words, method).map_err(Failure::of)?;
-    let limits = Limits {
-        steps: arguments.max_steps,
-        depth: arguments.max_depth,
-        heap_bytes: arguments.max_heap.saturating_mul(1 << 20),
-    };
-    let mut machine = Machine::<S>::new(linker, limits, may_run);
-    // This is the ending if the reader closes the pipe first.
-    let mut ending = Ok(Status::Holds);
-    Stream::Stdout.print_text(|out| {
-        let mut tracer = RunTracer::default();
-        let mut written = Ok(());
-        let outcome = machine.start(id, &values, &mut |machine| {
-            if arguments.trace {
-                written = tracer.write(out, machine);
-            }
-            // A failed write stops the machine. The reason is never shown, since the error is returned.
-            if written.is_ok() { Ok(()) } else { Err(Stop::Interrupted) }
-        });
-        written?;
-        let return_type = Parameters::of(method.descriptor).result();
-        let returned = match outcome {
-            Ok(_) if return_type == b"V" => Ok(None),
-            Ok(bits) => machine.java_value(bits, return_type).map(Some),
-            Err(abrupt) => Err(abrupt),
-        };
-        ending = print_result(out, &mut machine, returned)?;
-        Ok(())
-    })?;
-    Ok(ending)
-}
-
-/// Prints the returned value, the uncaught exception or the type error.
-fn print_result<S: Slot>(
-    out: &mut impl Write,
-    machine: &mut Machine<S>,
-    returned: Result<Option<String>, Abrupt>,
-) -> io::Result<Ending> {
-    let status = match returned {
-        Ok(None) => Status::Holds,
-        Ok(Some(text)) => {
-            // Newlines and tabs are kept, and other control characters are escaped.
-            for line in text.split('\n') {
-                writeln!(out, "{}", Vec::from_iter(line.split('\t').map(printable)).join("\t"))?;
-            }
-            Status::Holds
-        }
-        Err(Abrupt::Throw(exception)) => {
-            write_uncaught(out, machine, exception)?;
-            if machine.overflow == Some(exception) {
-                console::print_undecided("the calls are deeper than --max-depth");
-                Status::Undecided
-            } else {
-                Status::Refused
-            }
-        }
-        Err(Abrupt::Stop(Stop::TypeError(message))) => {
-            write_type_error(out, machine, &message)?;
-            Status::Refused
-        }
-        Err(Abrupt::Stop(stop)) => return Ok(Err(stop)),
-    };
-    Ok(Ok(status))
+    });
+    Ok(())
 }

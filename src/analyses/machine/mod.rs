@@ -1,7 +1,7 @@
 //! The defensive and the offensive machine of Barthe, Courtieu, Dufay and Melo de Sousa's Jakarta.
 //!
-//! There is one [interpreter], which is generic over its [`Slot`]s. With [`Tagged`] slots it is the
-//! defensive machine, and checks the type of each operand before it uses it. With [`Raw`] slots it
+//! There is one [interpreter], which is generic over its [slots](slot). With [`Tagged`] slots it is the
+//! defensive machine, and checks the type of each operand before it uses it. With [`slot::Raw`] slots it
 //! is the offensive machine, which has neither tags nor checks. The checks are all in [`checks`].
 //! They use nothing from [`rules`](crate::typing::rules), which is Jakarta's third machine, the
 //! typed one. So the three can be tested against each other.
@@ -15,13 +15,14 @@ mod arrays;
 mod calls;
 mod checks;
 pub(crate) mod confirm;
+mod driver;
 mod fields;
 mod heap;
 mod interpreter;
 mod numbers;
 mod operands;
 mod platform;
-pub(crate) mod report;
+mod report;
 mod run;
 mod search;
 mod show;
@@ -37,10 +38,15 @@ pub(crate) mod testing;
 mod tests;
 
 pub(crate) use arguments::Argument;
+pub(crate) use driver::{Ending, MachineKind, Request, run_method};
 #[cfg(test)]
 pub(crate) use heap::{HIDDEN_CELLS, Reference};
 pub(crate) use interpreter::{Gate, Limits, Machine};
 pub(crate) use search::{Goal, find_arguments};
-pub(crate) use slot::{Raw, Slot, Tag, Tagged};
+#[cfg(test)]
+use slot::{Raw, Slot};
+pub(crate) use slot::{Tag, Tagged};
 pub(crate) use state::Frame;
-pub(crate) use stop::{Abrupt, Stop};
+#[cfg(test)]
+use stop::Abrupt;
+pub(crate) use stop::Stop;

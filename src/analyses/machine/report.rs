@@ -1,4 +1,4 @@
-//! Prints the trace of a run, its type errors and its uncaught exceptions.
+//! Prints the trace of a run, its value, its type errors and its uncaught exceptions.
 
 use std::io::{self, Write};
 
@@ -51,12 +51,12 @@ fn place(linker: &Linker, at: (MethodId, Offset)) -> String {
 
 /// Writes a line for each step, under the name of its method.
 #[derive(Default)]
-pub(crate) struct RunTracer {
+pub(super) struct RunTracer {
     last: Option<(MethodId, usize)>,
 }
 
 impl RunTracer {
-    pub(crate) fn write<S: Slot>(
+    pub(super) fn write<S: Slot>(
         &mut self,
         out: &mut impl Write,
         machine: &Machine<S>,
@@ -81,7 +81,16 @@ impl RunTracer {
     }
 }
 
-pub(crate) fn write_type_error<S: Slot>(
+/// Writes a returned value. Newlines and tabs are kept, and other control characters are escaped.
+pub(super) fn write_value(out: &mut impl Write, text: &str) -> io::Result<()> {
+    for line in text.split('\n') {
+        let columns = Vec::from_iter(line.split('\t').map(printable));
+        writeln!(out, "{}", columns.join("\t"))?;
+    }
+    Ok(())
+}
+
+pub(super) fn write_type_error<S: Slot>(
     out: &mut impl Write,
     machine: &Machine<S>,
     message: &str,
@@ -103,7 +112,7 @@ pub(crate) fn write_type_error<S: Slot>(
 }
 
 /// Prints an exception as `printStackTrace` does, but with only the innermost frames.
-pub(crate) fn write_uncaught<S: Slot>(
+pub(super) fn write_uncaught<S: Slot>(
     out: &mut impl Write,
     machine: &mut Machine<S>,
     exception: Reference,
