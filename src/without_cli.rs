@@ -62,15 +62,18 @@ fn used_by_commands() {
     _ = |request: machine::Request, stop: machine::Stop| (request.trace, stop);
     _ = machine::confirm::confirm as fn(_, _, _, fn(&str, &str, &[String]) -> String);
 
-    _ = (flow::Program::new, flow::Program::mains);
-    _ = |mut program: flow::Program, method| {
-        _ = program.platform_copies.len();
-        _ = program.analyse(&[]).map(|mut solution| (solution.why(method), solution.report()));
+    use flow::EntryError::{NoCode, NoSuchMethod, Shadowed};
+    _ = |world, request: &flow::Request, warn| match flow::analyse_inputs(world, request, warn) {
+        Ok(flow::Answer::Flow(flow)) => _ = flow,
+        Ok(flow::Answer::Chain(chain)) => _ = chain,
+        Err(NoSuchMethod(text) | Shadowed(text) | NoCode(text)) => _ = text,
+        _ => {}
     };
-    _ = flow::report::write_call_graph as fn(Out, std::iter::Empty<_>) -> _;
-    _ = (flow::Entry::Public, flow::Outside::Handed);
+    _ = (flow::Outside::Handed, flow::report::chain_as_json);
     _ = flow::report::write_flow as fn(Out, _) -> _;
-    _ = flow::report::write_chain as fn(Out, _, _) -> _;
+    _ = flow::report::write_flow_graph as fn(Out, _) -> _;
+    _ = flow::report::write_chain as fn(Out, _) -> _;
+    _ = flow::report::write_chain_graph as fn(Out, _) -> _;
 
     _ = (overflow::claims::prove, overflow::claims::make, overflow::claims::check);
     _ = overflow::Annotations::read;

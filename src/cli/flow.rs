@@ -8,11 +8,9 @@ use super::environment::Environment;
 use super::failure::Failure;
 use super::streams::Stream;
 use super::{console, inputs};
-use crate::analyses::flow::report::{write_call_graph, write_chain, write_flow};
-use crate::analyses::flow::{self, Entry, Program};
+use crate::analyses::flow::{self, Answer, EntryError, Request, report};
 use crate::loading::World;
-use crate::loading::resolution::{Linker, MethodId, Store};
-use crate::support::text::{count, decode};
+use crate::support::text::count;
 use crate::verify::{Options, Status};
 
 const EXAMPLES: &str = "\
@@ -71,52 +69,6 @@ enum Format {
     Dot,
 }
 
-/// The method that `name` means. If several classes have its class's name, only the one that a JVM
-/// would load belongs to the program.
-fn find_method(world: &World, linker: &mut Linker, name: &str) -> Result<MethodId, Failure> {
-    let mut selections = inputs::select(world, name)?.into_iter();
-    let Some(id) = selections.find_map(|one| linker.method_at(one.entry, one.method)) else {
-        return Err(Failure::of(format_args!(
-            "the class of `{name}` is hidden by another of its name"
-        )));
-    };
-    if linker.method(id).code.is_none() {
-        return Err(inputs::method_has_no_code(Some(name)));
-    }
-    Ok(id)
-}
-
-/// The entry points that `--entry` names, or else every main method.
-fn entry_points(
-    world: &World,
-    program: &mut Program,
-    names: &[String],
-) -> Result<Vec<Entry>, Failure> {
-    let mut entries = if names.is_empty() { program.mains() } else { Vec::new() };
-    for name in names {
-        entries.push(if name == "public" {
-            Entry::Public
-        } else {
-            Entry::Method(find_method(world, &mut program.linker, name)?)
-        });
-    }
-    if entries.is_empty() {
-        return Err(Failure::of(
-            "the inputs have no main method; name one with --entry, or pass --entry public",
-        ));
-    }
-    Ok(entries)
-}
-
-fn warn_of_hidden_classes(program: &Program) {
-    let Some(&first) = program.platform_copies.first() else { return };
-    let classes = count(program.platform_copies.len(), "class");
-    let example = decode(program.linker[first].name);
-    console::print_warning(format_args!(
-        "the platform hides {classes} of the inputs, such as {example}, as it does on a JVM; to analyse a module of the JDK, give its jmod first"
-    ));
-}
-
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let mut world = environment.open(&arguments.inputs, false)?;
     let options = Options { allow_missing: arguments.allow_missing, ..environment.options() };
@@ -124,59 +76,64 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     if status != Status::Holds {
         return Ok(status);
     }
-    let store = Store::default();
-    let classes = world.input_classes();
-    let linker = Linker::new(&world, classes[0], &store);
-    let mut program = Program::new(linker, &classes, arguments.outside.into(), options.budget);
-    warn_of_hidden_classes(&program);
-    let entries = entry_points(&world, &mut program, &arguments.entry)?;
-    let mut why = None;
-    if let Some(name) = &arguments.why {
-        let id = find_method(&world, &mut program.linker, name)?;
-        why = Some((id, program.linker.qualified_name(id)));
-    }
-    let Ok(mut solution) = program.analyse(&entries) else {
-        console::print_undecided(
-            "the analysis takes more work than the budget allows; raise --budget",
-        );
-        return Ok(Status::Undecided);
+    let request = Request {
+        entries: &arguments.entry,
+        why: arguments.why.as_deref(),
+        outside: arguments.outside.into(),
+        budget: options.budget,
     };
-
-    if let Some((id, method)) = why {
-        let chain = solution.why(id);
-        match arguments.format {
-            Format::Text => Stream::Stdout.print_text(|out| write_chain(out, &method, &chain))?,
-            Format::Json => {
-                let document = serde_json::json!({"version": 1, "method": method, "chain": chain});
-                Stream::Stdout.print_json(&document)?;
-            }
-            Format::Dot => {
-                let callers = [None].into_iter().chain(chain.iter().map(Some));
-                let edges = callers.zip(&chain).map(|(caller, callee)| {
-                    let is_direct = caller.is_some_and(|caller| caller.through.is_none());
-                    (caller.map(|caller| &*caller.method), &*callee.method, is_direct)
-                });
-                Stream::Stdout.print_raw(|out| write_call_graph(out, edges))?;
-            }
-        }
-        return Ok(if chain.is_empty() { Status::Refused } else { Status::Holds });
+    match flow::analyse_inputs(&world, &request, warn_of_shadowed) {
+        Ok(answer) => print_answer(answer, arguments.format),
+        Err(error) => Err(entry_failure(&world, error)),
     }
+}
 
-    let flow = solution.report();
-    match arguments.format {
-        Format::Text => Stream::Stdout.print_text(|out| write_flow(out, &flow))?,
-        Format::Json => Stream::Stdout.print_json(&flow)?,
-        Format::Dot => {
-            let indirect =
-                flow.indirect.iter().map(|edge| (edge.from.as_deref(), &*edge.to, false));
-            let direct = flow.calls.iter().flat_map(|call| {
-                call.targets.iter().map(|target| (Some(&*call.method), &**target, true))
-            });
-            Stream::Stdout.print_raw(|out| write_call_graph(out, indirect.chain(direct)))?;
+fn warn_of_shadowed(classes: usize, example: &str) {
+    let classes = count(classes, "class");
+    console::print_warning(format_args!(
+        "the platform hides {classes} of the inputs, such as {example}, as it does on a JVM; to analyse a module of the JDK, give its jmod first"
+    ));
+}
+
+fn entry_failure(world: &World, error: EntryError) -> Failure {
+    match error {
+        EntryError::NoSuchMethod(message) => inputs::no_such_method(world, message),
+        EntryError::Shadowed(name) => {
+            Failure::of(format_args!("the class of `{name}` is hidden by another of its name"))
+        }
+        EntryError::NoCode(name) => inputs::method_has_no_code(Some(&name)),
+        EntryError::NoMain => Failure::of(
+            "the inputs have no main method; name one with --entry, or pass --entry public",
+        ),
+    }
+}
+
+fn print_answer(answer: Answer, format: Format) -> Result<Status, Failure> {
+    let stream = Stream::Stdout;
+    match answer {
+        Answer::Flow(flow) => {
+            match format {
+                Format::Text => stream.print_text(|out| report::write_flow(out, &flow))?,
+                Format::Json => stream.print_json(&flow)?,
+                Format::Dot => stream.print_raw(|out| report::write_flow_graph(out, &flow))?,
+            }
+            // The process is about to end, which frees this far faster than dropping it.
+            std::mem::forget(flow);
+            Ok(Status::Holds)
+        }
+        Answer::Chain(chain) => {
+            match format {
+                Format::Text => stream.print_text(|out| report::write_chain(out, &chain))?,
+                Format::Json => stream.print_json(&report::chain_as_json(&chain))?,
+                Format::Dot => stream.print_raw(|out| report::write_chain_graph(out, &chain))?,
+            }
+            Ok(if chain.steps.is_empty() { Status::Refused } else { Status::Holds })
+        }
+        Answer::OutOfBudget => {
+            console::print_undecided(
+                "the analysis takes more work than the budget allows; raise --budget",
+            );
+            Ok(Status::Undecided)
         }
     }
-    // The process is about to end, which frees these far faster than dropping them.
-    std::mem::forget((flow, solution));
-    std::mem::forget(program);
-    Ok(Status::Holds)
 }

@@ -12,7 +12,7 @@ use crate::verify::report::{self, Detail};
 use crate::verify::{self, Options, Selection, Status};
 
 /// The method that `--method` names, once for each input class of that name.
-pub(super) fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
+fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
     verify::select(world, method).map_err(|message| no_such_method(world, message))
 }
 
@@ -33,7 +33,7 @@ pub(super) fn select_one(world: &World, method: Option<&str>) -> Result<Selectio
 }
 
 /// Files that could not be read are the likelier cause, so they are reported first.
-fn no_such_method(world: &World, message: String) -> Failure {
+pub(super) fn no_such_method(world: &World, message: String) -> Failure {
     let mut errors: Vec<_> =
         world.errors().iter().map(|error| printable(&error.to_string()).into_owned()).collect();
     if !world.input_classes().is_empty() {

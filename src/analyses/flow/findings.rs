@@ -53,6 +53,13 @@ pub(crate) struct Step {
     pub(crate) through: Option<String>,
 }
 
+/// A chain of calls from an entry point to `method`.
+pub(crate) struct Chain {
+    pub(crate) method: String,
+    /// This is empty if the method is unreachable.
+    pub(crate) steps: Vec<Step>,
+}
+
 /// A method that runs though no instruction of `from` calls it. Without `from`, it is an entry.
 #[derive(Debug, Serialize)]
 pub(crate) struct Indirect {

@@ -18,13 +18,16 @@
 //! | [`recorder`], [`system`] | The state of the solver, and of the pass that reads its solution. |
 //! | [`context`] | The program, the tables and the system, together. |
 //! | [`transfer`] | What each constraint does. These functions keep no state between constraints. |
-//! | [`findings`], [`call_sites`], [`solution`], [`report`] | The results. Start reading at [`Program::analyse`]. |
+//! | [`findings`], [`call_sites`], [`solution`], [`report`] | The results. |
+//! | [`entries`], [`driver`] | The methods that the user names, and the steps of the command. Start reading at [`analyse_inputs`]. |
 
 mod call_sites;
 mod casts;
 mod constraints;
 mod context;
 mod dispatch;
+mod driver;
+mod entries;
 mod findings;
 mod ids;
 mod kinds;
@@ -42,4 +45,8 @@ mod tests;
 mod transfer;
 mod values;
 
-pub(crate) use program::{Entry, Outside, Program};
+pub(crate) use driver::{Answer, Request, analyse_inputs};
+pub(crate) use entries::EntryError;
+pub(crate) use program::Outside;
+#[cfg(test)]
+use program::{Entry, Program};

@@ -1,9 +1,9 @@
-//! Writes the results of the analysis as text, or as a call graph for Graphviz.
+//! Writes the results of the analysis as text or JSON, or as a call graph for Graphviz.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::findings::{Call, CastOutcome, Flow, Step};
+use super::findings::{Call, CastOutcome, Chain, Flow};
 use crate::support::text::{count, dot_label, grouped, printable};
 use crate::verify::report::diagnostic::BOLD;
 
@@ -82,11 +82,11 @@ pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
     )
 }
 
-pub(crate) fn write_chain(out: &mut impl Write, method: &str, chain: &[Step]) -> io::Result<()> {
-    if chain.is_empty() {
-        return writeln!(out, "{} is unreachable", printable(method));
+pub(crate) fn write_chain(out: &mut impl Write, chain: &Chain) -> io::Result<()> {
+    if chain.steps.is_empty() {
+        return writeln!(out, "{} is unreachable", printable(&chain.method));
     }
-    for step in chain {
+    for step in &chain.steps {
         writeln!(out, "{}", printable(&step.method))?;
         match (step.offset, &step.through) {
             (Some(offset), Some(through)) => {
@@ -102,9 +102,31 @@ pub(crate) fn write_chain(out: &mut impl Write, method: &str, chain: &[Step]) ->
     Ok(())
 }
 
+pub(crate) fn chain_as_json(chain: &Chain) -> serde_json::Value {
+    serde_json::json!({"version": 1, "method": chain.method, "chain": chain.steps})
+}
+
+pub(crate) fn write_chain_graph(out: &mut impl Write, chain: &Chain) -> io::Result<()> {
+    let callers = [None].into_iter().chain(chain.steps.iter().map(Some));
+    let edges = callers.zip(&chain.steps).map(|(caller, callee)| {
+        let is_direct = caller.is_some_and(|caller| caller.through.is_none());
+        (caller.map(|caller| &*caller.method), &*callee.method, is_direct)
+    });
+    write_call_graph(out, edges)
+}
+
+pub(crate) fn write_flow_graph(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
+    let indirect = flow.indirect.iter().map(|edge| (edge.from.as_deref(), &*edge.to, false));
+    let direct = flow
+        .calls
+        .iter()
+        .flat_map(|call| call.targets.iter().map(|target| (Some(&*call.method), &**target, true)));
+    write_call_graph(out, indirect.chain(direct))
+}
+
 /// Each edge has a caller unless it leads to an entry, a callee, and whether an instruction makes the
 /// call. If none does, the edge is dashed.
-pub(crate) fn write_call_graph<'f>(
+fn write_call_graph<'f>(
     out: &mut impl Write,
     edges: impl Iterator<Item = (Option<&'f str>, &'f str, bool)>,
 ) -> io::Result<()> {
