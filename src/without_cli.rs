@@ -60,6 +60,7 @@ fn used_by_commands() {
         _ => {}
     };
     _ = |request: machine::Request, stop: machine::Stop| (request.trace, stop);
+    _ = machine::report::write_refusal as fn(Out, _) -> _;
     _ = machine::confirm::confirm as fn(_, _, _, fn(&str, &str, &[String]) -> String);
 
     use flow::EntryError::{NoCode, NoSuchMethod, Shadowed};

@@ -11,7 +11,6 @@ use super::inputs;
 use super::streams::Stream;
 use crate::analyses::machine::{self, Ending, Limits, Request, Stop};
 use crate::support::text::{grouped, printable};
-use crate::verify::report::{self, Detail};
 use crate::verify::{Report, Status};
 
 const EXAMPLES: &str = "\
@@ -130,7 +129,7 @@ fn print_refused_class(
     console: Console,
 ) -> Result<(), Failure> {
     console.print_input_problems(report);
-    Stream::Stdout.print_text(|out| report::write_failures(out, report, Detail::Short))?;
+    Stream::Stdout.print_text(|out| machine::report::write_refusal(out, report))?;
     console::print_error(if is_well_formed {
         "the offensive machine runs only safe code"
     } else {

@@ -116,6 +116,13 @@ fn the_offensive_machine_verifies_each_class_that_it_comes_to() {
 }
 
 #[test]
+fn the_advice_about_a_missing_class_names_only_a_flag_that_run_takes() {
+    let run = crate::support::bcmc("run models/missing-class.yaml --machine offensive");
+    assert_eq!(run.status, 3, "{run:?}");
+    assert!(run.out.contains("--class-path") && !run.out.contains("--allow-missing"), "{run:?}");
+}
+
+#[test]
 fn safe_code_that_no_jvm_links_runs_on_both() {
     let code = "iload_0 | ifeq join | iconst_5 | join: | iconst_1 | jsr twice | jsr twice | ireturn \
                 | twice: | astore_1 | dup | iadd | ret 1";

@@ -22,7 +22,7 @@ mod interpreter;
 mod numbers;
 mod operands;
 mod platform;
-mod report;
+pub(crate) mod report;
 mod run;
 mod search;
 mod show;

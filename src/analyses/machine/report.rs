@@ -1,4 +1,5 @@
-//! Prints the trace of a run, its value, its type errors and its uncaught exceptions.
+//! Prints the trace of a run and its end: a value, a type error, an uncaught exception, or a class
+//! that may not run.
 
 use std::io::{self, Write};
 
@@ -7,9 +8,11 @@ use super::interpreter::Machine;
 use super::slot::{Slot, Tag};
 use crate::classfile::{Offset, listing};
 use crate::loading::resolution::{Linker, MethodId};
+use crate::support::rule_id::RuleId;
 use crate::support::text::{decode, printable};
-use crate::verify::Severity;
 use crate::verify::report::diagnostic::{BOLD, write_labelled_message, write_place, write_remark};
+use crate::verify::report::{Detail, write_failures};
+use crate::verify::{Report, Severity};
 
 /// At most this many slots, frames or causes are printed.
 const MAX_SHOWN: usize = 32;
@@ -134,4 +137,18 @@ pub(super) fn write_uncaught<S: Slot>(
         next = machine.cause_of(exception);
     }
     Ok(())
+}
+
+/// Writes the findings that keep a class from running.
+///
+/// An undecided finding about a missing class comes with the advice to pass `--allow-missing`. No
+/// flag lets a machine run such code, so the finding is written as an error, without that advice.
+pub(crate) fn write_refusal(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let mut report = report.clone();
+    for finding in report.classes.iter_mut().flat_map(|class| &mut class.findings) {
+        if finding.rule == RuleId::MissingClass && finding.severity == Severity::Undecided {
+            finding.severity = Severity::Error;
+        }
+    }
+    write_failures(out, &report, Detail::Short)
 }
