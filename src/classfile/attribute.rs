@@ -68,6 +68,9 @@ pub(super) fn read_all<'a>(
 }
 
 /// Returns the bodies of the attributes of one kind, in a table that [`read_all`] has accepted.
+///
+/// As a fast path, it takes each kind from the cache that [`kind_of`] has filled. The reference path
+/// is [`Kind::named`].
 pub(super) fn bodies<'a>(
     mut table: Reader<'a>,
     pool: &Pool<'a>,
@@ -85,6 +88,9 @@ pub(super) fn bodies<'a>(
 }
 
 /// Returns the kind of the attribute called `name`, and whether it may occur only once.
+///
+/// As a fast path, the kind that a name stands for is cached in the pool. The reference path is to
+/// call [`Kind::named`] each time.
 #[inline(always)]
 fn kind_of(pool: &Pool, name: PoolIndex, place: Place, at: usize) -> Result<(Kind, bool)> {
     if pool.tag(name) != Tag::Utf8 {
@@ -180,4 +186,66 @@ fn check_signature(
         "{before} {index}{after} in class file %s"
     );
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::classfile::parse::read_unchecked_pool;
+    use crate::classfile::pool_builder::{PoolBuilder, row, table};
+    use crate::classfile::{MAGIC, Version};
+    use crate::support::testing::random_lists;
+
+    const PLACES: [Place; 5] =
+        [Place::Class, Place::Field, Place::Method, Place::Code, Place::Component];
+
+    /// A class file that ends after its constant pool.
+    fn class_file(major: u16, pool: &PoolBuilder) -> Vec<u8> {
+        let mut bytes = [&MAGIC[..], &row(&[0, major])].concat();
+        pool.write(&mut bytes);
+        bytes
+    }
+
+    #[test]
+    fn a_cached_kind_does_not_depend_on_earlier_uses_of_its_name() {
+        let mut builder = PoolBuilder::default();
+        let names = ["Code", "LineNumberTable", "Signature", "Record", "Other"];
+        let names = names.map(|name| builder.utf8(name.as_bytes()).unwrap());
+        let uses = Vec::from_iter(names.iter().flat_map(|&name| PLACES.map(|place| (name, place))));
+        for major in [Version::OLDEST, Version::JAVA_5, Version::RECORDS] {
+            let bytes = class_file(major, &builder);
+            for uses in random_lists(&uses, 12).take(300) {
+                let (pool, _) = read_unchecked_pool(&bytes).unwrap();
+                for &(name, place) in &uses {
+                    let kind = Kind::named(pool.utf8(name));
+                    let rules = kind.rules();
+                    let is_read = rules.places & place as u8 != 0 && major >= rules.since;
+                    let expected =
+                        if is_read { (kind, rules.is_unique) } else { (Kind::Ignored, false) };
+                    assert_eq!(kind_of(&pool, name, place, 0).unwrap(), expected, "{uses:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_cache_finds_the_same_bodies_as_the_names() {
+        let names = ["LineNumberTable", "LocalVariableTable", "Code", "Other"];
+        for names in random_lists(&names, 8).take(300) {
+            let mut builder = PoolBuilder::default();
+            // Each body is one byte: the position of its attribute in the table.
+            let numbered = || names.iter().zip(0u8..);
+            let rows = numbered().map(|(name, body)| builder.attribute(name, &[body]).unwrap());
+            let attributes = table(&Vec::from_iter(rows)).unwrap();
+            let bytes = [class_file(Version::JAVA_5, &builder), attributes].concat();
+            let (pool, start) = read_unchecked_pool(&bytes).unwrap();
+            let mut reader = start;
+            read_all(&mut reader, &pool, Place::Code, |_, body| Ok(body.skip(1)?)).unwrap();
+            for wanted in [Kind::LineNumberTable, Kind::LocalVariableTable] {
+                let found = bodies(start, &pool, wanted).map(|mut body| body.u8().unwrap());
+                let named = numbered().filter(|(name, _)| Kind::named(name.as_bytes()) == wanted);
+                assert!(found.eq(named.map(|(_, body)| body)), "{wanted:?} in {names:?}");
+            }
+        }
+    }
 }

@@ -88,11 +88,18 @@ impl MethodPattern {
     }
 
     /// Returns a fit for each way of parsing the pattern in which it has the name of this method.
+    ///
+    /// As a fast path, a name that is nowhere in the pattern is rejected without parsing. The
+    /// reference path is [`MethodPattern::fits_by_parsing`].
     pub(crate) fn fits(&self, class: &str, name: &str, descriptor: &str) -> Vec<Fit> {
-        let name = printable(name);
-        if !self.0.contains(&*name) {
+        if !self.0.contains(&*printable(name)) {
             return Vec::new();
         }
+        self.fits_by_parsing(class, name, descriptor)
+    }
+
+    fn fits_by_parsing(&self, class: &str, name: &str, descriptor: &str) -> Vec<Fit> {
+        let name = printable(name);
         let descriptor = printable(descriptor);
         let fit = |(class, rest): (ClassFit, &str)| {
             let after_name = rest.strip_prefix(&*name)?;
@@ -167,6 +174,26 @@ fn after_type(text: &[u8]) -> Option<&[u8]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::support::testing::random_lists;
+
+    #[test]
+    fn the_early_exit_loses_no_fit() {
+        // A newline is matched by its escape, and a dot in a pattern may become a slash.
+        let pieces = ["a", "b", "\n", ".", "/", "#", ":", "(", "()V"];
+        let names = ["a", "b", "ab", "\n", "a\n", "a#", "a:", "a(", "a(.", "a(/"];
+        let mut fitting = 0;
+        for text in random_lists(&pieces, 6).take(3000).map(|pieces| pieces.concat()) {
+            let pattern = MethodPattern::new(&text);
+            for class in ["a", "b/a"] {
+                for name in names {
+                    let expected = pattern.fits_by_parsing(class, name, "()V");
+                    assert_eq!(pattern.fits(class, name, "()V"), expected, "{text:?} {name:?}");
+                    fitting += expected.len();
+                }
+            }
+        }
+        assert!(fitting > 100, "only {fitting} fits were compared");
+    }
 
     #[test]
     fn a_class_and_a_descriptor_may_be_spelt_in_several_ways() {
