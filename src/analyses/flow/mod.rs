@@ -48,5 +48,3 @@ mod values;
 pub(crate) use driver::{Answer, Request, analyse_inputs};
 pub(crate) use entries::EntryError;
 pub(crate) use program::Outside;
-#[cfg(test)]
-use program::{Entry, Program};

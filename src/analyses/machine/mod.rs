@@ -1,10 +1,10 @@
 //! The defensive and the offensive machine of Barthe, Courtieu, Dufay and Melo de Sousa's Jakarta.
 //!
 //! There is one [interpreter], which is generic over its [slots](slot). With [`Tagged`] slots it is the
-//! defensive machine, and checks the type of each operand before it uses it. With [`slot::Raw`] slots it
-//! is the offensive machine, which has neither tags nor checks. The checks are all in [`checks`].
-//! They use nothing from [`rules`](crate::typing::rules), which is Jakarta's third machine, the
-//! typed one. So the three can be tested against each other.
+//! defensive machine, and checks the type of each operand before it uses it. With [`slot::Raw`]
+//! slots it is the offensive machine, which has neither tags nor checks. The checks are all in
+//! [`checks`]. They use nothing from [`rules`](crate::typing::rules), which is Jakarta's third
+//! machine, the typed one. So the three can be tested against each other.
 //!
 //! The interpreted code has a heap and nothing else. No instruction, and none of the [provided
 //! platform methods](platform), can reach the host.
@@ -43,10 +43,6 @@ pub(crate) use driver::{Ending, MachineKind, Request, run_method};
 pub(crate) use heap::{HIDDEN_CELLS, Reference};
 pub(crate) use interpreter::{Gate, Limits, Machine};
 pub(crate) use search::{Goal, find_arguments};
-#[cfg(test)]
-use slot::{Raw, Slot};
 pub(crate) use slot::{Tag, Tagged};
 pub(crate) use state::Frame;
-#[cfg(test)]
-use stop::Abrupt;
 pub(crate) use stop::Stop;

@@ -10,9 +10,11 @@ use std::sync::{LazyLock, Mutex};
 
 use quickcheck::Arbitrary;
 
+use super::slot::{Raw, Slot};
 use super::state::State;
+use super::stop::Abrupt;
 use super::testing::{Runnable, SHORT_RUN, argument_lists, each_instruction};
-use super::{Abrupt, Argument, Machine, Raw, Reference, Slot, Stop, Tag, Tagged};
+use super::{Argument, Machine, Reference, Stop, Tag, Tagged};
 use crate::abstraction::{Reduction, Search};
 use crate::classfile::opcodes::Opcode;
 use crate::classfile::{Offset, Register};
