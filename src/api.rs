@@ -50,6 +50,7 @@ pub struct Verifier {
     platform: Arc<Platform>,
     java: JavaOptions,
     options: Options,
+    entries: Vec<String>,
 }
 
 impl Default for Verifier {
@@ -73,11 +74,21 @@ impl Verifier {
         Platform::of_jdk(home.as_ref()).map(Self::with_platform).map_err(Error)
     }
 
+    /// A verifier whose platform is the API of a Java release, such as 17. It needs no JDK.
+    ///
+    /// # Errors
+    ///
+    /// If the release is not one from 8 to 25.
+    pub fn with_release(release: u16) -> Result<Self, Error> {
+        Platform::of_release(release).map(Self::with_platform).map_err(Error)
+    }
+
     fn with_platform(platform: Platform) -> Self {
         Self {
             platform: Arc::new(platform),
             java: JavaOptions::default(),
             options: Options::default(),
+            entries: Vec::new(),
         }
     }
 
@@ -123,6 +134,37 @@ impl Verifier {
         self
     }
 
+    /// Adds an entry point: a method such as `demo/Main.main`, or the name of a whole input. Under
+    /// [`Policy::Runtime`], only what the entry points can reach then fails. One that names nothing is
+    /// among the report's [errors](Report::errors).
+    ///
+    /// ```
+    /// use bcmc::{Input, Policy, Verifier};
+    ///
+    /// let input = || [Input::path("models/newer-method.yaml")];
+    /// let verifier = Verifier::with_release(8)?.policy(Policy::Runtime);
+    /// let report = verifier.verify(input());
+    /// let finding = report.classes().flat_map(|class| class.findings()).next().unwrap();
+    /// assert_eq!(finding.throws(), Some("NoSuchMethodError"));
+    /// assert_eq!(finding.target(), Some("java/nio/ByteBuffer.flip:()Ljava/nio/ByteBuffer;"));
+    ///
+    /// assert!(verifier.clone().entry("demo/Buffers.size").verify(input()).holds());
+    /// assert_eq!(verifier.entry("demo/Buffers.absent").verify(input()).errors().len(), 1);
+    /// # Ok::<(), bcmc::Error>(())
+    /// ```
+    #[must_use]
+    pub fn entry(mut self, method_or_input: impl Into<String>) -> Self {
+        self.entries.push(method_or_input.into());
+        self
+    }
+
+    /// Sets whether a report holds although some of its answers depend on missing classes.
+    #[must_use]
+    pub fn allow_missing(mut self, allow: bool) -> Self {
+        self.options.allow_missing = allow;
+        self
+    }
+
     /// Sets the units of work allowed for each search of a method.
     #[must_use]
     pub fn budget(mut self, units: u64) -> Self {
@@ -134,7 +176,17 @@ impl Verifier {
     pub fn verify(&self, inputs: impl IntoIterator<Item = Input>) -> Report {
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
         let mut world = World::open(self.platform.clone(), &inputs, &self.java, false);
-        Report(verify::verify(&mut world, &self.options, None))
+        let mut options = self.options.clone();
+        let mut errors = Vec::new();
+        for word in &self.entries {
+            match verify::entry_points(&world, word, |_| false) {
+                Ok(found) => options.entry_points.extend(found),
+                Err(lines) => errors.push(InputError::new(&**word, "", lines.replace("\n ", ""))),
+            }
+        }
+        let mut report = verify::verify(&mut world, &options, None);
+        report.errors.extend(errors);
+        Report(report)
     }
 }
 
@@ -173,7 +225,9 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.errors().try_for_each(|error| writeln!(f, "error: {error}"))?;
-        self.warnings().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
+        for warning in self.0.warnings_beside_text() {
+            writeln!(f, "warning: {}", printable(&warning.to_string()))?;
+        }
         let mut text = Vec::new();
         report::write_text(&mut text, &self.0, Detail::Short).or(Err(fmt::Error))?;
         f.write_str(&report::without_colour(&text))
@@ -239,6 +293,16 @@ impl<'r> Finding<'r> {
     /// Whether it keeps the report from [holding](Report::holds), under the verifier's policy.
     pub fn fails(self) -> bool {
         self.0.severity >= Severity::Undecided
+    }
+
+    /// For a failing reference, the JVM's error without its package, such as `NoSuchMethodError`.
+    pub fn throws(self) -> Option<&'static str> {
+        self.0.reference.as_ref().map(|reference| reference.throws.name())
+    }
+
+    /// For a failing reference, `owner.name:descriptor`, or the name of a class.
+    pub fn target(self) -> Option<&'r str> {
+        self.0.reference.as_ref().map(|reference| &*reference.target)
     }
 
     /// Its line in the source, if the class has line numbers.

@@ -17,6 +17,9 @@ pub(crate) struct ClassFile<'a> {
     pub(crate) source_file: Option<&'a [u8]>,
     /// `Some` for a sealed class.
     pub(crate) permitted_subclasses: Option<Vec<&'a [u8]>>,
+    /// The class whose nest this one claims to belong to.
+    pub(crate) nest_host: Option<&'a [u8]>,
+    pub(crate) nest_members: Vec<&'a [u8]>,
     /// The body of its `BootstrapMethods` attribute.
     pub(super) bootstraps: &'a [u8],
 }

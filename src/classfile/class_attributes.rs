@@ -35,7 +35,7 @@ pub(super) fn read<'a>(
                 class.source_file = Some(pool.utf8(read_single_index(attribute, reader, pool)?))
             }
             Kind::NestHost => {
-                read_single_index(attribute, reader, pool)?;
+                class.nest_host = Some(pool.class_name(read_single_index(attribute, reader, pool)?))
             }
             Kind::EnclosingMethod => check_enclosing_method(attribute, reader, pool)?,
             Kind::BootstrapMethods => {
@@ -64,7 +64,7 @@ pub(super) fn read<'a>(
             Kind::InnerClasses => check_inner_classes(at, &mut body, pool)?,
             Kind::Record => check_record(&mut body, pool)?,
             Kind::NestMembers => {
-                read_classes(at, &mut body, pool, "Nest member")?;
+                class.nest_members = read_classes(at, &mut body, pool, "Nest member")?
             }
             // Only PermittedSubclasses is left.
             _ => {

@@ -3,6 +3,9 @@
 
 use wide::u8x16;
 
+use super::opcodes::ARRAY_TYPES;
+use crate::support::text::{decode, dotted};
+
 pub(crate) const MAX_DIMENSIONS: usize = 255;
 
 /// Returns the number of slots that a value of this field type or return type takes.
@@ -22,6 +25,18 @@ pub(crate) fn class_name(descriptor: &[u8]) -> Option<&[u8]> {
         [b'[', ..] => Some(descriptor),
         _ => None,
     }
+}
+
+/// A field type or a return type as Java source writes it, such as `java.lang.String[]`.
+pub(crate) fn java_name(descriptor: &[u8]) -> String {
+    let dimensions = dimensions(descriptor);
+    let element = &descriptor[dimensions..];
+    let primitive = ARRAY_TYPES.iter().find(|&&(_, _, letter)| element == [letter]);
+    let name = match (class_name(element), primitive) {
+        (Some(class), _) => dotted(&decode(class)),
+        (None, primitive) => primitive.map_or("void", |&(_, name, _)| name).into(),
+    };
+    name + &"[]".repeat(dimensions)
 }
 
 /// The inverse of [`class_name`].

@@ -2,29 +2,9 @@
 
 use std::fmt;
 
-use super::Version;
 use super::reader::Truncated;
+use super::{JavaError, Version};
 use crate::support::rule_id::RuleId;
-
-/// The exceptions with which a JVM refuses a class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum JavaError {
-    ClassCircularity,
-    ClassFormat,
-    IllegalAccess,
-    IncompatibleClassChange,
-    Linkage,
-    NoClassDefFound,
-    UnsupportedClassVersion,
-    Verify,
-}
-
-impl JavaError {
-    /// Returns the first line that Java prints for this exception.
-    pub(crate) fn line(self, message: impl fmt::Display) -> String {
-        format!("java.lang.{self:?}Error: {message}")
-    }
-}
 
 /// A violation of the class-file format. It is boxed, so that the results on the parser's hot path
 /// stay small.

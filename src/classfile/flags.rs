@@ -37,7 +37,7 @@ impl Flags {
         self.0 & flags.0 != 0
     }
 
-    fn has_all(self, flags: Self) -> bool {
+    pub(crate) fn has_all(self, flags: Self) -> bool {
         self & flags == flags
     }
 

@@ -2,6 +2,7 @@
 
 use super::parse::read_unchecked_pool;
 use super::reader::Reader;
+use super::stub::read_attributes;
 use super::{Flags, Pool, PoolIndex, Tag};
 use crate::support::text::decode;
 
@@ -40,11 +41,8 @@ impl ModuleInfo {
         let (pool, mut reader) = read_unchecked_pool(bytes)?;
         reader.take(BYTES_BEFORE_ATTRIBUTES).ok()?;
         let mut module = Self::default();
-        for _ in 0..reader.u16().ok()? {
-            let name = reader.pool_index().ok().filter(|&name| pool.tag(name) == Tag::Utf8)?;
-            let length = reader.u32().ok()?;
-            let mut body = Reader::new(reader.take(length as usize).ok()?);
-            match pool.utf8(name) {
+        for (name, mut body) in read_attributes(&mut reader, &pool)? {
+            match name {
                 b"Module" => module.read_directives(&mut body, &pool)?,
                 b"ModulePackages" => module.packages = Some(read_names(&mut body, &pool)?),
                 b"ModuleResolution" => {

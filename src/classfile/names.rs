@@ -9,6 +9,8 @@ use super::{Release, Version, descriptor};
 use crate::support::text;
 
 pub(crate) const OBJECT: &[u8] = b"java/lang/Object";
+/// The interfaces that every array implements.
+pub(crate) const ARRAY_INTERFACES: [&[u8]; 2] = [b"java/lang/Cloneable", b"java/io/Serializable"];
 pub(crate) const INIT: &[u8] = b"<init>";
 pub(crate) const CLINIT: &[u8] = b"<clinit>";
 

@@ -54,6 +54,8 @@ impl<'a> ClassFile<'a> {
             methods,
             source_file: None,
             permitted_subclasses: None,
+            nest_host: None,
+            nest_members: Vec::new(),
             bootstraps: &[],
         };
         class_attributes::read(&mut class, &mut reader, requirements.bootstrap_methods)?;

@@ -40,7 +40,7 @@ pub(crate) fn write_articles(out: &mut impl Write, articles: &[&Article]) -> io:
     if !others.is_empty() {
         writeln!(
             out,
-            "\nOther rules give the same message. Run `bcmc verify` on the class to see which applies:\n"
+            "\nOther rules give the same message. Run `bcmc verify --policy runtime` on the class to see which applies:\n"
         )?;
         write_summaries(out, others.iter().copied())?;
     }

@@ -69,7 +69,11 @@ impl Console {
         format: Format,
         trace: Trace,
     ) -> Result<(), Failure> {
-        self.print_input_problems(report);
+        match format {
+            Format::Text => self.print_input_warnings(&report.warnings_beside_text()),
+            Format::Json => self.print_input_warnings(&report.warnings),
+        }
+        report.errors.iter().for_each(print_error);
         stream.print_as(format, report, |out| {
             if report.classes.is_empty() {
                 Ok(())

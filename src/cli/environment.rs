@@ -28,6 +28,9 @@ pub(super) struct GlobalArguments {
     /// The JDK that provides the platform classes [default: JAVA_HOME, else a built-in index]
     #[arg(long, value_name = "HOME", global = true)]
     jdk: Option<PathBuf>,
+    /// Use the API and the class version of this Java release, from 8 to 25; it needs no JDK
+    #[arg(long, value_name = "N", global = true)]
+    release: Option<u16>,
     /// The work allowed for each search of a method; a unit is about one step or one stored byte
     #[arg(long, value_name = "UNITS", default_value_t = limits::BUDGET, global = true)]
     budget: u64,
@@ -45,7 +48,8 @@ pub(super) struct GlobalArguments {
 impl GlobalArguments {
     /// Sets up colour and threads for the whole process, and returns the rest for the command.
     pub(super) fn resolve(self) -> Result<Environment, Failure> {
-        let Self { class_path, add_exports, add_modules, jdk, budget, jobs, quiet, color } = self;
+        let Self { class_path, add_exports, add_modules, jdk, release, budget, jobs, quiet, color } =
+            self;
         match color {
             ColorChoice::Auto => {}
             ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
@@ -58,7 +62,7 @@ impl GlobalArguments {
             })?;
         }
         let console = Console { quiet };
-        Ok(Environment { class_path, add_exports, add_modules, jdk, budget, console })
+        Ok(Environment { class_path, add_exports, add_modules, jdk, release, budget, console })
     }
 }
 
@@ -69,6 +73,7 @@ pub(super) struct Environment {
     add_exports: Vec<Export>,
     add_modules: Vec<String>,
     pub(super) jdk: Option<PathBuf>,
+    release: Option<u16>,
     pub(super) budget: u64,
     pub(super) console: Console,
 }
@@ -80,8 +85,18 @@ impl Environment {
     }
 
     fn platform(&self) -> Result<Platform, Failure> {
-        if let Some(home) = &self.jdk {
-            return Platform::of_jdk(home).map_err(Failure::of);
+        let jdk = self.jdk.as_deref().map(Platform::of_jdk).transpose().map_err(Failure::of)?;
+        match (jdk, self.release) {
+            (Some(jdk), Some(release)) if jdk.release.0 != release => {
+                self.console.warn(format_args!(
+                    "--jdk is not used: it is Java {}, and --release asks for {release}",
+                    jdk.release
+                ));
+                return Platform::of_release(release).map_err(Failure::of);
+            }
+            (Some(jdk), _) => return Ok(jdk),
+            (None, Some(release)) => return Platform::of_release(release).map_err(Failure::of),
+            (None, None) => {}
         }
         let Some(home) = std::env::var_os("JAVA_HOME").filter(|home| !home.is_empty()) else {
             return Ok(Platform::built_in());
@@ -139,6 +154,9 @@ impl Environment {
         }
         if let Some(home) = &self.jdk {
             add_flag("--jdk", &home.to_string_lossy());
+        }
+        if let Some(release) = self.release {
+            add_flag("--release", &release.to_string());
         }
         if !arguments.is_empty() {
             words.push("--".into());

@@ -57,7 +57,7 @@ pub(super) fn run(Arguments { words }: &Arguments) -> Result<Status, Failure> {
                 "there is no rule `{word}`{} (`bcmc explain` lists them)",
                 text::suggestion(word, rules)
             ),
-            _ => "no rule has that message; run `bcmc verify --policy jvm` on the class".into(),
+            _ => "no rule has that message; run `bcmc verify --policy runtime` on the class".into(),
         }));
     }
     Stream::Stdout.print_text(|out| write_articles(out, &found))?;

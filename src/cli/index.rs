@@ -1,4 +1,4 @@
-//! `bcmc index`, which regenerates `src/loading/platform.idx`.
+//! `bcmc index`, which regenerates `src/loading/platform/platform.idx`.
 
 use std::path::PathBuf;
 

@@ -9,7 +9,7 @@ use crate::loading::{self, World};
 use crate::support::output;
 use crate::support::text::printable;
 use crate::verify::report::{self, Detail};
-use crate::verify::{self, Options, Selection, Status};
+use crate::verify::{self, EntryPoint, Options, Selection, Status};
 
 /// The method that `--method` names, once for each input class of that name.
 fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
@@ -30,6 +30,21 @@ pub(super) fn select_one(world: &World, method: Option<&str>) -> Result<Selectio
         Some(method) => Ok(select(world, method)?[0]),
         None => verify::select_only(world).map_err(|message| no_such_method(world, message)),
     }
+}
+
+/// What the values of `verify --entry` name. A value may be a glob for the names of several inputs.
+pub(super) fn entry_points(world: &World, words: &[String]) -> Result<Vec<EntryPoint>, Failure> {
+    let mut all = Vec::new();
+    for word in words {
+        let glob = globset::Glob::new(word).map(|glob| glob.compile_matcher());
+        let fits_input = |input: &str| {
+            let file_name = Path::new(input).file_name().unwrap_or_default();
+            glob.as_ref().is_ok_and(|glob| glob.is_match(input) || glob.is_match(file_name))
+        };
+        let found = verify::entry_points(world, word, fits_input);
+        all.extend(found.map_err(|message| no_such_method(world, message))?);
+    }
+    Ok(all)
 }
 
 /// Files that could not be read are the likelier cause, so they are reported first.

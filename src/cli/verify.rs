@@ -23,7 +23,8 @@ use crate::verify::{self, Baseline, Options, Report, Status, report};
 const EXAMPLES: &str = "\
 Examples:
   bcmc verify app.jar --class-path 'lib/*'
-  bcmc verify target/classes --policy jvm --format sarif > bcmc.sarif
+  bcmc verify app.jar lib/*.jar --policy runtime --release 17 --entry app.jar
+  bcmc verify target/classes --policy runtime --format sarif > bcmc.sarif
   bcmc verify app.jar --include 'com/acme/**' --baseline known.json
   bcmc verify app.jar --method demo/Pick.pick --trace full";
 
@@ -36,6 +37,9 @@ pub(super) struct Arguments {
     /// What a class needs in order to pass
     #[arg(long, value_enum, default_value_t)]
     policy: Policy,
+    /// With --policy runtime, fail only on what this method or this input can reach; may be repeated
+    #[arg(long, value_name = "M|INPUT")]
+    entry: Vec<String>,
     /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: Output,
@@ -92,7 +96,7 @@ enum Output {
     Junit,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum Policy {
     /// Type safety on every path; warns of classes that a JVM refuses
     #[default]
@@ -101,6 +105,8 @@ enum Policy {
     UniformStack,
     /// HotSpot must link the class
     Jvm,
+    /// HotSpot must also load it from where it lies, and resolve all its references
+    Runtime,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -117,10 +123,14 @@ enum Reduce {
 impl Arguments {
     fn options(&self, environment: &Environment) -> Result<Options, Failure> {
         let Self { isolate, allow_missing, check_witnesses, stats, .. } = *self;
+        if !self.entry.is_empty() && self.policy != Policy::Runtime {
+            return Err(Failure::of("--entry needs --policy runtime"));
+        }
         let policy = match self.policy {
             Policy::Polyvariant => verify::Policy::Polyvariant,
             Policy::UniformStack => verify::Policy::UniformStack,
             Policy::Jvm => verify::Policy::Jvm,
+            Policy::Runtime => verify::Policy::Runtime,
         };
         let reduce = match self.reduce {
             Reduce::None => abstraction::Reduce::None,
@@ -152,11 +162,12 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let started = Instant::now();
     let console = environment.console;
-    let options = arguments.options(environment)?;
+    let mut options = arguments.options(environment)?;
     let baseline = arguments.baseline()?;
     let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
     let selected = inputs::select_if_named(&world, arguments.method.as_deref())?;
     let classes = arguments.filter.classes(&world, console)?;
+    options.entry_points = inputs::entry_points(&world, &arguments.entry)?;
     let opened = Instant::now();
 
     let mut report = with_progress_bar(&options, console, |options| match &selected {

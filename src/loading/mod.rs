@@ -10,6 +10,7 @@ mod containers;
 mod copies;
 mod exports;
 mod hierarchy;
+mod libraries;
 mod lookup;
 mod members;
 mod names;
@@ -24,13 +25,16 @@ mod world;
 pub(crate) use catalog::EntryId;
 pub(crate) use class_path::{Export, JavaOptions};
 pub(crate) use containers::{
-    Input, Substitutes, Unpacker, check_size, is_model_path, plain_structure, read_file, read_model,
+    Input, Service, Substitutes, Unpacker, check_size, is_model_path, plain_structure, read_file,
+    read_model,
 };
 pub(crate) use hierarchy::{Answer, Hierarchy, LoadFailure, Violation};
+pub(crate) use libraries::{Duplicates, Library};
 pub(crate) use lookup::Scope;
 pub(crate) use names::ClassName;
-pub(crate) use platform::{Platform, index_of_jdk};
+pub(crate) use platform::{Platform, Releases, index_of_jdk};
 pub(crate) use prefetch::PrefetchedClass;
 pub(crate) use problem::{InputError, Warning, WarningKind, describe_place};
 pub(crate) use summary::{Seal, Summary, package_of};
+pub(crate) use warnings::{Flaw, UnloadableClasses};
 pub(crate) use world::World;

@@ -75,6 +75,8 @@ pub(crate) enum WarningKind {
     MixedSigners,
     SplitSeal,
     ModulePackages,
+    /// What `--entry` has left out, or why it has left nothing out.
+    Reachability,
 }
 
 /// Something about a file that does not change the exit status.

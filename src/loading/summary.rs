@@ -1,7 +1,7 @@
 //! What one class needs to know about another.
 
 use super::members::{Declaration, Members};
-use crate::classfile::{ClassFile, Flags, MemberName, Version};
+use crate::classfile::{ClassFile, Flags, MemberName, Stub, Version};
 
 /// Ends each name in a list. No class name holds it.
 const END: u8 = b';';
@@ -68,7 +68,7 @@ impl<'a> RuntimePackage<'a> {
 
 impl Summary {
     /// `names` holds the name, the superclass or nothing in its place, and the interfaces.
-    pub(super) fn new<'a>(
+    fn new<'a>(
         names: impl Iterator<Item = &'a [u8]> + Clone,
         permitted: Option<&[&[u8]]>,
         members: impl Iterator<Item = Declaration<'a>> + Clone,
@@ -103,6 +103,18 @@ impl Summary {
         Self { in_platform, ..summary }
     }
 
+    /// The summary of a class of the platform, which keeps the names of all its members.
+    pub(super) fn of_platform(class: &Stub, version: Version) -> Self {
+        let names = [class.name, class.superclass.unwrap_or_default()];
+        let names = names.into_iter().chain(class.interfaces.iter().copied());
+        let declare = |&(flags, name)| Declaration { name, hash: MemberName::hash(name), flags };
+        let members = Vec::from_iter(class.members.iter().map(declare));
+        let permitted = class.permitted_subclasses.as_deref();
+        let summary = Self::new(names, permitted, members.iter().copied(), class.flags, version);
+        summary.members.keep_names(members.into_iter());
+        summary
+    }
+
     pub(crate) fn name(&self) -> &[u8] {
         &self.names[..self.ends[0] as usize]
     }
@@ -119,6 +131,10 @@ impl Summary {
 
     pub(super) fn is_interface(&self) -> bool {
         self.flags.has(Flags::INTERFACE)
+    }
+
+    pub(super) fn is_sealed(&self) -> bool {
+        self.permitted.is_some()
     }
 
     fn runtime_package(&self) -> RuntimePackage<'_> {

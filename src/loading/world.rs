@@ -13,15 +13,19 @@ use rayon::prelude::*;
 
 use super::catalog::{Catalog, Contents, EntryId};
 use super::class_path::{self, JavaOptions};
-use super::containers::{Data, Input, Kind, Location, Role, Substitutes, Unpacker};
+use super::containers::{
+    ContainerId, Data, Input, Kind, Location, Role, Service, Substitutes, Unpacker,
+};
+use super::copies;
 use super::exports::Exports;
+use super::libraries::{self, Duplicates, Library};
 use super::lookup::{Candidate, LastResort, Lookup, Scope, Tier};
 use super::members::Declaration;
 use super::platform::Platform;
 use super::prefetch::Fetcher;
 use super::problem::{InputError, Warning, WarningKind};
 use super::summary::{Summary, package_of};
-use super::{copies, warnings};
+use super::warnings::{self, Flaw};
 use crate::classfile::{self, ClassFile, FormatError, Release};
 
 /// What the look-ups have found that matters after the pass.
@@ -33,6 +37,8 @@ struct Log {
     last_resorts: AHashMap<EntryId, LastResort>,
     /// The classes that could be read once, and not a second time.
     changed: BTreeSet<EntryId>,
+    /// The containers that have been described, which takes reading their metadata.
+    libraries: AHashMap<Option<ContainerId>, Arc<Library>>,
 }
 
 pub(crate) struct World {
@@ -159,8 +165,61 @@ impl World {
 
     /// What there is to say of the files, as far as their classes have been read.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
+        self.flaws().into_iter().map(|flaw| flaw.warning).collect()
+    }
+
+    /// The [warnings](World::warnings), each with the classes that it keeps a JVM from loading.
+    pub(crate) fn flaws(&self) -> Vec<Flaw> {
         let log = self.log();
         warnings::all(&self.lookup, &log.misplaced, &log.last_resorts)
+    }
+
+    pub(crate) fn platform(&self) -> &Platform {
+        &self.lookup.platform
+    }
+
+    /// Whether the running program that an entry lies in takes the entry's class from there.
+    pub(crate) fn is_loaded(&self, id: EntryId) -> bool {
+        self.lookup.is_chosen(id, self.program_scope(id)) && !self.catalog().is_ignored_version(id)
+    }
+
+    /// Whether an entry is among the inputs, and not only on the class path.
+    pub(crate) fn is_input(&self, id: EntryId) -> bool {
+        self.catalog().is_input(id)
+    }
+
+    /// The name of the platform's module that has the package of a class.
+    pub(crate) fn module_of(&self, class: &[u8]) -> Option<&str> {
+        self.lookup.module_of(class).map(|(module, _)| module)
+    }
+
+    /// The entries that have a class of this name, in the order in which they are searched.
+    pub(crate) fn copies_in(&self, name: &[u8], scope: Scope) -> Vec<EntryId> {
+        self.lookup.candidates(name, scope).iter().map(|candidate| candidate.entry).collect()
+    }
+
+    /// The jar or folder that has an entry. Without an entry, it is the platform.
+    pub(crate) fn library(&self, id: Option<EntryId>) -> Arc<Library> {
+        let container = id.map(|id| self.catalog().entry(id).container);
+        let describe = || match container {
+            Some(container) => Library::of(self.catalog(), container),
+            None => Library { name: format!("Java {}", self.platform().release), version: None },
+        };
+        self.log().libraries.entry(container).or_insert_with(|| Arc::new(describe())).clone()
+    }
+
+    pub(crate) fn duplicates(&self) -> Vec<Duplicates> {
+        libraries::duplicates(&self.lookup)
+    }
+
+    /// The service files of the inputs and of the class path, each with the place of its jar or folder.
+    pub(crate) fn services(&self) -> Vec<(String, Service)> {
+        let catalog = self.catalog();
+        let of_container = |id| {
+            let services = catalog.container(id).services().into_iter();
+            services.map(move |service| (catalog.describe_container(id), service))
+        };
+        catalog.container_ids().flat_map(of_container).collect()
     }
 
     /// A sentence on the other copies of a class, if the class at `user` might have met one instead.
@@ -184,6 +243,19 @@ impl World {
         outcome
             .map_err(|message| self.catalog().contents(id).set(self.unreadable(id, message)))
             .ok()
+    }
+
+    /// Like [`World::read`], for a class that may have been read before.
+    pub(crate) fn read_again<'a>(
+        &'a self,
+        id: EntryId,
+        unpacker: &'a mut Unpacker,
+    ) -> Option<&'a [u8]> {
+        let bytes = self.read(id, unpacker);
+        if bytes.is_none() && self.catalog().summary(id).is_some() {
+            self.log().changed.insert(id);
+        }
+        bytes
     }
 
     /// Puts `bytes` in the place of a class of the inputs.

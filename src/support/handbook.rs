@@ -11,6 +11,9 @@ const PAGE: &str = include_str!("../../docs/rules.md");
 const USUAL_MESSAGES: &str = "- HotSpot says:";
 const RARE_MESSAGES: &str = "- It may also say:";
 
+/// The list item that names the errors of a rule, where several rules have the same.
+const ERRORS: &str = "- A JVM throws:";
+
 /// A group of related rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Group {
@@ -53,7 +56,8 @@ pub(crate) fn article(rule: &str) -> Option<&'static Article> {
 }
 
 /// The articles that quote a phrase from HotSpot's `message`, which may be a whole stack trace. The
-/// article with the most matching phrases comes first, and usual messages break a tie.
+/// article with the most matching phrases comes first, and usual messages break a tie. If no phrase
+/// matches, the name of the error decides.
 pub(crate) fn articles_for_message(message: &str) -> Vec<&'static Article> {
     let message = on_one_line(message);
     let score = |article: &Article| {
@@ -64,6 +68,11 @@ pub(crate) fn articles_for_message(message: &str) -> Vec<&'static Article> {
         (usual + rare, usual)
     };
     let mut found: Vec<_> = ARTICLES.iter().filter(|article| score(article).0 > 0).collect();
+    if found.is_empty() {
+        let is_thrown =
+            |article: &&Article| article.phrases(ERRORS).any(|name| message.contains(name));
+        found.extend(ARTICLES.iter().filter(is_thrown));
+    }
     found.sort_by_key(|article| std::cmp::Reverse(score(article)));
     found
 }
@@ -120,7 +129,9 @@ mod tests {
 
     #[test]
     fn each_rule_has_one_article_with_its_causes_and_its_fix() {
-        let names = Vec::from_iter(articles().iter().map(|article| article.rule));
+        let rules =
+            articles().iter().filter(|article| !article.group.heading.contains("cannot foresee"));
+        let names = Vec::from_iter(rules.map(|article| article.rule));
         assert_eq!(names, Vec::from_iter(RuleId::ALL.iter().map(|rule| rule.name())));
         for article in articles() {
             assert!(

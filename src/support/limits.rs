@@ -23,6 +23,12 @@ pub(crate) const DIRECTORY_BYTES: usize = 1024 * MIB;
 /// Bytes in a manifest or a signature file. It is the JDK's default for `jdk.jar.maxSignatureFileSize`.
 pub(crate) const MANIFEST_BYTES: usize = 16_000_000;
 
+/// Bytes in a service file or a `pom.properties`.
+pub(crate) const METADATA_BYTES: usize = MIB;
+
+/// The `pom.properties` files of one jar that are read to find its version.
+pub(crate) const POMS: usize = 1_000;
+
 /// Copies of one class in one argument. Several names may have fewer each: the squares are added up.
 pub(crate) const COPIES: usize = 10_000;
 
@@ -92,6 +98,9 @@ pub(crate) const BUDGET: u64 = 200_000_000;
 /// Bytes of text in the findings of one class. Each may spell out the same name of 65,535 bytes.
 pub(crate) const CLASS_FINDING_BYTES: usize = 256 << 10;
 
+/// The same for the findings about one class's references, of which a real class can have hundreds.
+pub(crate) const REFERENCE_FINDING_BYTES: usize = 2 * MIB;
+
 /// What is kept of each text in the findings beyond that.
 pub(crate) const SHORTENED_TEXT_BYTES: usize = 240;
 
@@ -124,8 +133,8 @@ pub(crate) const RUN_HEAP_BYTES: usize = 256 * MIB;
 /// Instructions in all the runs of one search for arguments.
 pub(crate) const SEARCH_STEPS: u64 = 2_000_000;
 
-/// `flow` works on a whole program, and has this many times the budget of one method.
-pub(crate) const FLOW_BUDGETS: u64 = 25;
+/// `flow` and `--entry` work on a whole program, and have this many times the budget of one method.
+pub(crate) const PROGRAM_BUDGETS: u64 = 25;
 
 /// Names, numbers and brackets in one assertion.
 pub(crate) const ASSERTION_PARTS: usize = 200;
@@ -174,6 +183,12 @@ pub(crate) const LISTED_COMBINATIONS: usize = 8;
 
 /// Classes whose other copies are looked for, for one finding.
 pub(crate) const CAUSE_CLASSES: usize = 64;
+
+/// Calls in the chain from an entry point to a finding. Of a longer chain only the end is given.
+pub(crate) const CHAIN_CALLS: usize = 100;
+
+/// What is kept of the name and descriptor of each method in such a chain.
+pub(crate) const CHAIN_NAME_BYTES: usize = 2_000;
 
 /// Steps of a trace in SARIF. Viewers refuse a longer one, so only its end is given.
 pub(crate) const SARIF_STEPS: usize = 1_000;

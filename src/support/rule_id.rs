@@ -86,6 +86,20 @@ rule_ids! {
     ProhibitedPackage = "prohibited-package",
     RefusedDependency = "refused-dependency",
 
+    // References that a JVM cannot link (JVMS 5.4.3 to 5.4.6).
+    MissingMethod = "missing-method",
+    MissingField = "missing-field",
+    InaccessibleClass = "inaccessible-class",
+    InaccessibleMember = "inaccessible-member",
+    StaticMismatch = "static-mismatch",
+    InterfaceMismatch = "interface-mismatch",
+    FinalField = "final-field",
+    AbstractClass = "abstract-class",
+    AbstractMethod = "abstract-method",
+    ConflictingDefaults = "conflicting-defaults",
+    BootstrapCall = "bootstrap-call",
+    Unloadable = "unloadable",
+
     // Repairs and certificates.
     NotRepaired = "not-repaired",
     StaleAttribute = "stale-attribute",

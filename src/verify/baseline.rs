@@ -16,24 +16,41 @@ struct Identity {
     missing_class: Option<String>,
     expected: Option<String>,
     found: Option<String>,
+    target: Option<String>,
+    /// A reference that was only a note must not cover the same one once it fails the run.
+    tolerated: Option<String>,
 }
 
 impl Identity {
     fn of(finding: &Finding) -> Self {
-        Self {
+        let identity = Self {
             rule: finding.rule.name().into(),
             method: finding.method.clone(),
             missing_class: finding.missing_class.clone(),
             expected: finding.expected.clone(),
             found: finding.found.clone(),
+            target: finding.reference.as_ref().map(|reference| reference.target.clone()),
+            tolerated: finding.tolerated.map(|_| String::new()),
+        };
+        identity.normalised()
+    }
+
+    /// A reference is one finding for its whole class, and its method is only the first of its places.
+    /// Why a finding is tolerated does not matter.
+    fn normalised(self) -> Self {
+        Self {
+            method: self.method.filter(|_| self.target.is_none()),
+            tolerated: self.tolerated.map(|_| String::new()),
+            ..self
         }
     }
 
     /// A hash that is stable across runs and releases. An absent part adds nothing to it, so a new
     /// optional part at the end does not change the hashes of the findings that lack it.
     fn hash_in(&self, class: &str) -> u128 {
-        let Self { rule, method, missing_class, expected, found } = self;
-        let optional = [method, missing_class, expected, found].map(Option::as_deref);
+        let Self { rule, method, missing_class, expected, found, target, tolerated } = self;
+        let optional =
+            [method, missing_class, expected, found, target, tolerated].map(Option::as_deref);
         let mut hasher = Sha256::new();
         for (position, part) in (0u8..).zip([Some(class), Some(rule)].into_iter().chain(optional)) {
             let Some(part) = part else { continue };
@@ -106,7 +123,7 @@ impl Baseline {
         let mut baseline = Self::default();
         for Class { name, findings } in classes {
             for finding in findings {
-                *baseline.0.entry((name.clone(), finding)).or_default() += 1;
+                *baseline.0.entry((name.clone(), finding.normalised())).or_default() += 1;
             }
         }
         Ok(baseline)

@@ -71,6 +71,10 @@ impl<'w> Worker<'w> {
 
 fn verify_class(job: &Job, file: &ClassFile, scratch: &mut Scratch) -> Option<JobResult> {
     let class = scratch.enter_class(job.scope, job.entry, file)?;
+    if let Some(outlines) = &scratch.options.outlines {
+        outlines.record(job.entry, file);
+        scratch.stats.end(Phase::Outline);
+    }
     let mut answers = Answers::CLEAN;
     let outdated = scratch.types.classes.outdated_release(job.entry, file.version);
     let wanted = if outdated.is_some() { Wanted::Verdict } else { Wanted::BothAnswers };

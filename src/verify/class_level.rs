@@ -296,9 +296,10 @@ fn explain_violation(
             );
             let finding =
                 Finding::new(RuleId::ProhibitedPackage, options.refusal_severity(), message)
-                    .hotspot(format!(
-                        "java.lang.SecurityException: Prohibited package name: {package}"
-                    ));
+                    .hotspot(
+                        JavaError::Security
+                            .line(format_args!("Prohibited package name: {package}")),
+                    );
             return (Verdict::Safe, finding.help("move the class to a package outside java.*"));
         }
     };

@@ -1,8 +1,11 @@
 //! A whole run of the verifier: from the inputs to a [`Report`].
 
+use std::sync::Arc;
+
 use super::job::{Job, Task};
-use super::{ClassReport, Options, Report, Selection, Stats};
-use super::{causes, linking, older_releases, schedule};
+use super::{ClassReport, Options, Policy, Report, Selection, Stats};
+use super::{causes, linkage, linking, older_releases, schedule};
+use crate::loading::resolution::Outlines;
 use crate::loading::{EntryId, InputError, WarningKind, World};
 
 /// Runs `work`, and runs it again if it was misled by a class whose path does not match its name.
@@ -36,6 +39,8 @@ fn run(
     tasks: impl Iterator<Item = (EntryId, Task)>,
 ) -> Report {
     let tasks: Vec<_> = tasks.collect();
+    let outlines = (options.policy == Policy::Runtime).then(Arc::<Outlines>::default);
+    let options = &Options { outlines, ..options.clone() };
     let (jobs, mut classes, stats) = retry_if_misplaced(world, |world| {
         let job = |&(entry, task): &(EntryId, Task)| Job { entry, scope: world.scope(entry), task };
         let jobs: Vec<_> = tasks.iter().map(job).collect();
@@ -43,6 +48,15 @@ fn run(
         (jobs, classes, stats)
     });
     verify_rescoped_classes(world, options, &jobs, &mut classes);
+
+    let (linkage, of_files) = match &options.outlines {
+        Some(outlines) => {
+            let (linkage, warnings) =
+                linkage::check(world, options, outlines, &tasks, &mut classes);
+            (Some(linkage), warnings)
+        }
+        None => (None, world.warnings()),
+    };
 
     // A build often has a jar with only resources, so an input without classes is a warning. It is an
     // error if the run would then check nothing.
@@ -55,8 +69,10 @@ fn run(
     } else {
         warnings.extend(empty.map(|problem| problem.into_warning(WarningKind::NoClasses)));
     }
-    warnings.extend(world.warnings());
-    Report::new(classes, errors, warnings, stats)
+    warnings.extend(of_files);
+    let mut report = Report::new(classes, errors, warnings, stats);
+    report.linkage = linkage;
+    report
 }
 
 /// A class at a wrong path may turn out to be shadowed once its real name has been read. It then has

@@ -1,9 +1,12 @@
 //! A finding is one error, warning or note about a class. Its fields are those of the JSON report.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use crate::abstraction::{Origin, StateCount, TraceStep};
-use crate::classfile::Offset;
+use crate::classfile::{JavaError, Offset};
+use crate::loading::Library;
 use crate::support::rule_id::RuleId;
 use crate::support::text::grouped;
 use crate::typing::rules::Body;
@@ -49,6 +52,66 @@ pub(crate) struct Confirmation {
     pub(crate) command: String,
 }
 
+/// What a finding about a reference adds.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Reference {
+    pub(crate) throws: JavaError,
+    /// `owner.name:descriptor`, or the name of a class.
+    pub(crate) target: String,
+    /// How many instructions would throw.
+    pub(crate) places: usize,
+    /// The jar that has the reference.
+    pub(crate) user: Arc<Library>,
+    /// The jar that has the class which is not as the reference expects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) provider: Option<Arc<Library>>,
+}
+
+impl Reference {
+    pub(super) fn new(
+        throws: JavaError,
+        target: String,
+        user: Arc<Library>,
+        provider: Option<Arc<Library>>,
+    ) -> Self {
+        Self { throws, target, places: 0, user, provider }
+    }
+}
+
+/// Why something that a JVM would refuse is only a note.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Tolerance {
+    /// Each place has a handler that is written for the error.
+    Handled,
+    /// The entry points do not reach it.
+    Unreached,
+    /// It is a method that a class lacks, and the inputs do not call it.
+    NotCalled,
+}
+
+/// What makes a method run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Caller {
+    Entry,
+    Call,
+    /// The JVM, when it initialises the class.
+    Initialiser,
+    /// The platform or a missing class, on an object that has been made.
+    Callback,
+    /// `ServiceLoader`.
+    Service,
+}
+
+/// One method on a chain of calls, and its instruction that leads on.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Call {
+    pub(crate) method: String,
+    pub(crate) offset: Offset,
+    pub(crate) by: Caller,
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Finding {
     pub(crate) rule: RuleId,
@@ -85,6 +148,13 @@ pub(crate) struct Finding {
     pub(crate) frames: Option<Frames>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) missing_class: Option<String>,
+    #[serde(flatten)]
+    pub(crate) reference: Option<Box<Reference>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) tolerated: Option<Tolerance>,
+    /// A shortest chain from an entry point.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) calls: Vec<Call>,
     /// The first line that HotSpot would print.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) hotspot: Option<String>,
@@ -128,6 +198,9 @@ impl Finding {
             states: None,
             frames: None,
             missing_class: None,
+            reference: None,
+            tolerated: None,
+            calls: Vec::new(),
             hotspot: None,
             help: None,
             suggests_repair: false,
@@ -148,7 +221,17 @@ impl Finding {
         let steps =
             self.trace.iter_mut().chain(&mut self.other_trace).map(|step| &mut step.instruction);
         let others = [&mut self.expected, &mut self.found, &mut self.hotspot, &mut self.variable];
-        others.into_iter().flatten().chain([&mut self.message]).chain(origin).chain(steps)
+        let target = self.reference.iter_mut().map(|reference| &mut reference.target);
+        let others = others.into_iter().flatten().chain([&mut self.message]).chain(&mut self.notes);
+        others.chain(origin).chain(steps).chain(target)
+    }
+
+    pub(super) fn with_reference(self, reference: Reference) -> Self {
+        Self { reference: Some(Box::new(reference)), ..self }
+    }
+
+    pub(super) fn set_places(&mut self, places: usize) {
+        self.reference.iter_mut().for_each(|reference| reference.places = places);
     }
 
     pub(super) fn help(self, help: impl Into<String>) -> Self {

@@ -7,7 +7,8 @@
 //! jobs over the threads. [`class`] reads one class, and checks its format and its supertypes.
 //! [`method`] sends each method through the model checker and through HotSpot's verifier, and
 //! [`reporter`] turns their results into findings. When all classes are done, [`linking`] passes the
-//! JVM's answer for each supertype on to its subtypes. [`report`] prints the result.
+//! JVM's answer for each supertype on to its subtypes. Under the policy `runtime`, [`linkage`] then
+//! resolves every reference. [`report`] prints the result.
 
 mod answers;
 mod baseline;
@@ -18,11 +19,13 @@ mod class;
 mod class_level;
 mod class_version;
 mod driver;
+mod entry_points;
 mod explain;
 mod finding;
 mod frame_faults;
 mod job;
 mod lazy;
+mod linkage;
 mod linking;
 mod listing;
 mod method;
@@ -51,7 +54,7 @@ pub(crate) use baseline::Baseline;
 pub(crate) use certified::CertificateRefusal;
 pub(crate) use certify::{certify, read_certificate};
 pub(crate) use driver::{verify, verify_classes};
-
+pub(crate) use entry_points::{EntryPoint, entry_points};
 pub(crate) use finding::{Confirmation, Finding, FrameText, Severity};
 pub(crate) use lazy::LazyVerifier;
 pub(crate) use listing::{Typing, typing};

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::entry_points::EntryPoint;
 use super::{Progress, Severity};
 use crate::abstraction::Reduce;
+use crate::loading::resolution::Outlines;
 use crate::support::limits;
 use crate::typing::certificate::Certificate;
 
@@ -18,6 +20,8 @@ pub enum Policy {
     UniformStack,
     /// HotSpot must link the class.
     Jvm,
+    /// HotSpot must also load the class from where it lies, and resolve all its references.
+    Runtime,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +38,10 @@ pub(crate) struct Options {
     /// Whether to time the phases and rank the methods.
     pub(crate) stats: bool,
     pub(crate) progress: Option<Arc<Progress>>,
+    /// If there are any, only what they reach can fail under [`Policy::Runtime`].
+    pub(crate) entry_points: Vec<EntryPoint>,
+    /// If set, the verifier adds the outline of each class that it has parsed.
+    pub(crate) outlines: Option<Arc<Outlines>>,
 }
 
 impl Default for Options {
@@ -48,6 +56,8 @@ impl Default for Options {
             certificate: None,
             stats: false,
             progress: None,
+            entry_points: Vec::new(),
+            outlines: None,
         }
     }
 }
@@ -62,7 +72,7 @@ pub(super) enum Answer {
 impl Options {
     /// Whether the policy judges a class by `answer`.
     fn is_decisive(&self, answer: Answer) -> bool {
-        (answer == Answer::Jvm) == (self.policy == Policy::Jvm)
+        (answer == Answer::Jvm) == matches!(self.policy, Policy::Jvm | Policy::Runtime)
     }
 
     /// The severity of a JVM's refusal of safe code.

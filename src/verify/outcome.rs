@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Finding, Severity, Stats};
-use crate::loading::{EntryId, InputError, Warning};
+use crate::loading::{Duplicates, EntryId, InputError, Warning, WarningKind};
 
 /// Whether a class is type-safe on every path. A class has the worst verdict of its methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -72,6 +72,19 @@ pub(crate) struct Summary {
     pub(crate) known: Option<usize>,
 }
 
+/// What the policy `runtime` adds to a report, besides findings.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Linkage {
+    /// The instructions and handlers whose constants were resolved.
+    pub(crate) references: usize,
+    /// The classes of the inputs whose references were not checked, since a JVM loads another copy.
+    pub(crate) ignored_copies: usize,
+    /// How many methods the entry points reach, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reached_methods: Option<usize>,
+    pub(crate) duplicates: Vec<Duplicates>,
+}
+
 /// The outcome of a run. Where several apply, the last in this list wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
@@ -90,6 +103,8 @@ pub(crate) struct Report {
     pub(crate) errors: Vec<InputError>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) linkage: Option<Linkage>,
     /// What a certificate has proved about overflow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) overflow: Option<serde_json::Value>,
@@ -125,7 +140,27 @@ impl Report {
             summary.jvm_refuses += usize::from(class.jvm == Jvm::Refuses);
             summary.jvm_unknown += usize::from(class.jvm == Jvm::Unknown);
         }
-        Self { version: Self::VERSION, classes, errors, warnings, summary, overflow: None, stats }
+        Self {
+            version: Self::VERSION,
+            classes,
+            errors,
+            warnings,
+            summary,
+            linkage: None,
+            overflow: None,
+            stats,
+        }
+    }
+
+    /// The warnings that go with the text report. Under the policy `runtime`, that has a list of its own
+    /// for the classes that one jar hides from another.
+    pub(crate) fn warnings_beside_text(&self) -> Vec<Warning> {
+        let is_listed = |warning: &Warning| {
+            self.linkage.is_some()
+                && warning.kind == WarningKind::Shadowed
+                && !warning.problem.message.contains("from the platform:")
+        };
+        self.warnings.iter().filter(|warning| !is_listed(warning)).cloned().collect()
     }
 
     pub(crate) fn findings(&self) -> impl Iterator<Item = (&ClassReport, &Finding)> {

@@ -11,10 +11,11 @@ pub(crate) enum Phase {
     Search,
     Jvm,
     Explain,
+    Outline,
 }
 
 impl Phase {
-    pub(crate) const ALL: [(Self, &str); 7] = [
+    pub(crate) const ALL: [(Self, &str); 8] = [
         (Self::Read, "read and inflate"),
         (Self::Parse, "parse and check the format"),
         (Self::Supertypes, "load supertypes"),
@@ -22,6 +23,7 @@ impl Phase {
         (Self::Search, "model-check"),
         (Self::Jvm, "predict the JVM"),
         (Self::Explain, "traces and witnesses"),
+        (Self::Outline, "collect references"),
     ];
 }
 

@@ -11,6 +11,7 @@ fn rules() -> Vec<String> {
     let listed = bcmc("explain").out;
     listed
         .lines()
+        .take_while(|line| !line.contains("cannot foresee"))
         .filter_map(|line| Some(line.strip_prefix("  ")?.split(' ').next()?.into()))
         .collect()
 }
@@ -83,6 +84,31 @@ fn a_pasted_stack_trace_finds_its_rule() {
         .write_all(b"\xff java.lang.VerifyError: Operand stack underflow\n")
         .unwrap();
     assert!(piped.wait_with_output().unwrap().stdout.starts_with(b"stack-underflow\n"));
+}
+
+#[test]
+fn an_error_that_cannot_be_foreseen_is_explained_without_advice_to_verify() {
+    for (message, name) in [
+        (
+            "java.lang.LinkageError: loader constraint violation: when resolving method 'void a.B.m()'",
+            "loader-constraint",
+        ),
+        ("java.lang.NoClassDefFoundError: Could not initialize class a.B", "failed-initialiser"),
+        ("java.lang.ExceptionInInitializerError", "failed-initialiser"),
+        ("java.lang.UnsatisfiedLinkError: no zstd in java.library.path", "native-library"),
+        (
+            "java.lang.IncompatibleClassChangeError: Class a.B does not implement the requested interface a.I",
+            "unimplemented-interface",
+        ),
+    ] {
+        let out = Sandbox::new().run_with(["explain", message]).out;
+        assert!(
+            out.starts_with(name) && out.contains("cannot foresee") && !out.contains("verify"),
+            "{out}"
+        );
+    }
+    assert_eq!(rules_for("java.lang.NoClassDefFoundError: a/B"), ["missing-class"]);
+    assert_eq!(rules_for("java.lang.NoClassDefFoundError: a/B (wrong name: c/B)"), ["unloadable"]);
 }
 
 #[test]

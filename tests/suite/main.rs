@@ -16,6 +16,7 @@ mod jars;
 mod layers;
 mod lifts;
 mod limits;
+mod linkage_runs;
 mod lookup;
 mod manual;
 mod method_names;

@@ -7,7 +7,7 @@ use super::kinds::{Kind, Kinds};
 use super::lattice::{Lattice, Numbered, Set};
 use super::program::{Program, Side};
 use crate::classfile::Flags;
-use crate::loading::resolution::{ClassId, Shape};
+use crate::loading::resolution::{ClassId, Shape, Supertypes};
 
 /// Whether the objects of a kind pass a cast. A better fit sorts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -89,7 +89,7 @@ impl<'a> Program<'a> {
             platform_copies,
             entries: Vec::new(),
             outside,
-            meter: Meter::new(budget.saturating_mul(limits::FLOW_BUDGETS)),
+            meter: Meter::new(budget.saturating_mul(limits::PROGRAM_BUDGETS)),
             inputs,
             is_input,
         }

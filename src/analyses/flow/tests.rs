@@ -21,7 +21,7 @@ use crate::analyses::machine::testing::{Runnable, SHORT_RUN, argument_lists};
 use crate::analyses::machine::{Argument, HIDDEN_CELLS, Limits, Machine, Reference, Tag, Tagged};
 use crate::classfile::{Flags, MemberName, descriptor};
 use crate::loading::World;
-use crate::loading::resolution::{ClassId, FieldId, Linker, MethodId, Shape, Store};
+use crate::loading::resolution::{ClassId, FieldId, Linker, MethodId, Shape, Store, Supertypes};
 use crate::support::limits::BUDGET;
 use crate::verify::testing::{holds, java_programs, verify, world};
 use crate::verify::{Options, Verdict};

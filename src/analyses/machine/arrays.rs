@@ -6,7 +6,7 @@ use super::interpreter::Machine;
 use super::slot::{Slot, Tag, narrowed};
 use super::stop::Result;
 use crate::classfile::descriptor;
-use crate::loading::resolution::{ClassId, Shape};
+use crate::loading::resolution::{ClassId, Shape, Supertypes};
 
 /// For each array load or store, in the order of the opcodes, the characters with which the
 /// descriptor of the array's component may begin.

@@ -12,7 +12,7 @@ use crate::classfile::descriptor::Parameters;
 use crate::classfile::instruction::Instruction;
 use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{Code, Flags, INIT, Offset, PoolIndex};
-use crate::loading::resolution::{ClassId, FieldId, Member, MethodId, Selected, Shape};
+use crate::loading::resolution::{ClassId, FieldId, Member, MethodId, Selected, Shape, Supertypes};
 
 fn frame_bytes(code: &Code) -> usize {
     const SLOT_BYTES: usize = 16;

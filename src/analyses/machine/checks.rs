@@ -11,7 +11,7 @@ use super::slot::{Slot, Tag};
 use super::stop::{Abrupt, Result, Stop};
 use crate::classfile::MemberName;
 use crate::classfile::{Flags, OBJECT, descriptor};
-use crate::loading::resolution::{ClassId, Shape};
+use crate::loading::resolution::{ClassId, Shape, Supertypes};
 use crate::support::text::decode;
 
 /// What an instruction expects to find in a slot.

@@ -8,7 +8,7 @@ use super::step::Continuation;
 use super::stop::{Result, Stop};
 use crate::classfile::MemberName;
 use crate::classfile::{Flags, PoolIndex};
-use crate::loading::resolution::{FieldId, Member};
+use crate::loading::resolution::{FieldId, Member, Supertypes};
 use crate::support::text::decode;
 
 impl<'a, S: Slot> Machine<'_, 'a, S> {

@@ -49,6 +49,9 @@ pub(super) fn assemble(class: &schema::Class, location: &Location) -> Result<Vec
         let locate = |error| location.child("bootstraps").child(&**name).error_within(text, error);
         bootstraps.push(assemble_bootstrap(text, &mut constants).map_err(locate)?);
     }
+    if class.nest_host.is_some() || class.nest_members.is_some() {
+        constants.needs_version(Version::NESTS);
+    }
     if class.permits.is_some() {
         constants.needs_version(Version::SEALED);
     }
@@ -82,9 +85,17 @@ fn write_class(
     if !bootstraps.is_empty() {
         attributes.push(pool.attribute("BootstrapMethods", &table(&bootstraps)?)?);
     }
-    if let Some(permitted) = &class.permits {
-        let body = class_table(permitted, &mut pool)?;
-        attributes.push(pool.attribute("PermittedSubclasses", &body)?);
+    if let Some(host) = &class.nest_host {
+        let body = row(&[pool.named(Tag::Class, &encode(host))?.0]);
+        attributes.push(pool.attribute("NestHost", &body)?);
+    }
+    for (name, classes) in
+        [("NestMembers", &class.nest_members), ("PermittedSubclasses", &class.permits)]
+    {
+        if let Some(classes) = classes {
+            let body = class_table(classes, &mut pool)?;
+            attributes.push(pool.attribute(name, &body)?);
+        }
     }
     let version = class.version.unwrap_or(pool.version_needed.max(Version::JAVA_5));
     let mut bytes = [MAGIC.to_vec(), row(&[0, version])].concat();

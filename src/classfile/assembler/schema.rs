@@ -32,6 +32,8 @@ pub(super) struct Class {
     #[serde(default)]
     pub(super) interfaces: Vec<String>,
     pub(super) permits: Option<Vec<String>>,
+    pub(super) nest_host: Option<String>,
+    pub(super) nest_members: Option<Vec<String>>,
     pub(super) source: Option<String>,
     #[serde(default)]
     pub(super) bootstraps: BTreeMap<String, String>,

@@ -11,6 +11,7 @@ use super::file_names::{
 use super::files::Allowance;
 use super::listing::{Container, Kind, Listing, Reach, Role};
 use super::manifest::Manifest;
+use super::metadata::Metadata;
 use super::signature::SignatureFiles;
 use super::zip::{Archive, Listed, Member};
 use crate::loading::problem::WarningKind;
@@ -43,6 +44,7 @@ struct Contents<'a> {
     manifests: Vec<Member>,
     signature_parts: Vec<Listed<'a>>,
     module_info: Option<Member>,
+    metadata: Metadata,
     disguised_classes: Vec<String>,
     java_refusal: Option<String>,
     /// A fault in the directory. The files before it are listed.
@@ -79,6 +81,8 @@ impl<'a> Contents<'a> {
             self.signature_parts.push(file);
         } else if has_archive_name(path) {
             self.archives.push(file);
+        } else if Metadata::is_for(path) {
+            self.metadata.add(file);
         } else if let Some(window) = window.filter(|_| file.member.size >= SMALLEST_BYTES) {
             let first: FirstBytes = file.member.first_bytes(window).unwrap_or_default();
             if starts_like_archive(&first) {
@@ -283,6 +287,7 @@ fn open_nested(member: &Member, allowance: &mut Allowance) -> Result<Archive, St
 /// Records what the directory and `META-INF` say of a jar as a whole.
 fn describe(container: &mut Container, contents: &mut Contents) {
     container.module_info = contents.module_info.take().map(Location::Archive);
+    container.metadata = std::mem::take(&mut contents.metadata);
     if contents.manifests.len() == 1 {
         container.signatures = pair_signatures(std::mem::take(&mut contents.signature_parts));
     }

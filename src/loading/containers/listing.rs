@@ -8,6 +8,7 @@ use ahash::AHashMap;
 
 use super::entry::{ContainerId, Entry, Location};
 use super::manifest::Manifest;
+use super::metadata::{self, Metadata, Service};
 use super::signature::SignatureFiles;
 use crate::classfile::Release;
 use crate::loading::problem::{InputError, Warning, WarningKind};
@@ -70,6 +71,7 @@ pub(crate) struct Container {
     pub(crate) releases: BTreeSet<Release>,
     pub(crate) manifest: Option<Manifest>,
     pub(crate) signatures: Vec<SignatureFiles>,
+    pub(crate) metadata: Metadata,
     pub(crate) module_info: Option<Location>,
     /// Why a JVM loads nothing, or nearly nothing, from it.
     pub(crate) defect: Option<(WarningKind, String)>,
@@ -78,6 +80,19 @@ pub(crate) struct Container {
 impl Container {
     pub(super) fn new(parent: Option<ContainerId>, path: &str) -> Self {
         Self { parent, path: path.into(), ..Self::default() }
+    }
+
+    pub(crate) fn services(&self) -> Vec<Service> {
+        match &self.file {
+            Some(folder) if self.is_folder => metadata::services_in_folder(folder),
+            _ => self.metadata.services(),
+        }
+    }
+
+    /// The version that its pom or its manifest states. `place` ends in the name of its file.
+    pub(crate) fn version(&self, place: &str) -> Option<String> {
+        let file_name = place.rsplit(['/', '\\']).next().unwrap_or(place);
+        self.metadata.version(file_name, self.manifest.as_ref())
     }
 
     /// What the paths of its entries begin with, if it is a file.

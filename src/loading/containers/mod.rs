@@ -14,6 +14,7 @@ mod folder;
 mod image;
 mod listing;
 mod manifest;
+mod metadata;
 mod signature;
 mod splice;
 mod substitutes;
@@ -22,7 +23,7 @@ mod zip;
 mod zip_end;
 mod zip_record;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(super) use data::Data;
@@ -33,9 +34,12 @@ pub(super) use file_names::runtime_files;
 pub(crate) use files::{check_size, read_file, read_model};
 pub(super) use image::Image;
 pub(super) use listing::{Container, Kind, Listing, Reach, Role};
+pub(crate) use metadata::Service;
 pub(super) use signature::Signature;
 pub(crate) use substitutes::Substitutes;
 pub(crate) use unpacker::Unpacker;
+
+use crate::support::limits;
 
 /// Something to verify, or to find classes in.
 #[derive(Clone, Debug)]
@@ -58,4 +62,13 @@ pub(super) fn list(input: &Input, role: Role) -> Listing {
     }
     listing.refuse_if_too_many_copies();
     listing
+}
+
+/// The path and the contents of every file in an archive.
+pub(super) fn read_archive(path: &Path) -> Result<Vec<(String, Vec<u8>)>, String> {
+    let archive = zip::Archive::open(Data::open(path)?)?;
+    let read = |file: zip::Listed| {
+        Ok((file.path.into(), file.member.read_within(limits::CLASS_BYTES, "a class")?))
+    };
+    archive.files().map(|file| file.and_then(read)).collect()
 }

@@ -38,7 +38,7 @@ impl Violation {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum LoadFailure {
     Missing(ClassName),
     /// This class is malformed, or has a [`Violation`].

@@ -73,6 +73,16 @@ impl<'w> Hierarchy<'w> {
         }
     }
 
+    /// A view of the classes of `scope` that has no current class.
+    pub(super) fn in_scope(world: &'w World, scope: Scope) -> Self {
+        Self { scope, ..Self::new(world) }
+    }
+
+    /// Where the class that a name means lies, unless it is missing or the platform's.
+    pub(crate) fn entry(&mut self, name: ClassName) -> Option<EntryId> {
+        self.node(name).entry
+    }
+
     pub(crate) fn effort(&self) -> usize {
         self.effort
     }

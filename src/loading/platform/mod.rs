@@ -2,6 +2,7 @@
 
 mod index;
 mod modules;
+mod releases;
 mod write_index;
 
 use std::path::{Path, PathBuf};
@@ -12,16 +13,18 @@ use rayon::prelude::*;
 
 pub(super) use modules::{Modules, Resolved};
 
-use self::index::Index;
+pub(crate) use releases::Releases;
+
+use self::index::BUILT_IN;
+use self::write_index::IndexWriter;
 use super::containers::{self, Data, Image, Input, Listing, Location, Role, Unpacker};
-use super::members::Declaration;
 use super::problem::InputError;
 use super::summary::{Summary, package_of};
-use crate::classfile::{ClassFile, ModuleInfo, OBJECT, Quirk, Release};
+use crate::classfile::{ClassFile, MemberName, ModuleInfo, OBJECT, Quirk, Release, Stub, Version};
 use crate::support::text::decode;
 
 enum Classes {
-    BuiltIn(Index),
+    BuiltIn,
     Image(Arc<Image>),
     /// Jmods, or the jars of Java 8.
     Archives(AHashMap<Box<[u8]>, Location>),
@@ -43,10 +46,33 @@ impl Platform {
         Self { classes, release, modules, open_packages, summaries: RwLock::default() }
     }
 
+    /// The newest release, from the built-in index.
     pub(crate) fn built_in() -> Self {
-        let (index, modules) = Index::built_in();
-        let release = index.release;
-        Self::new(Classes::BuiltIn(index), release, Modules::new(modules))
+        Self::from_index(Release::NEWEST)
+    }
+
+    /// The API of a release, from the built-in index.
+    pub(crate) fn of_release(number: u16) -> Result<Self, InputError> {
+        if !Releases::KNOWN.contains(&number) {
+            let (oldest, newest) = Releases::KNOWN.into_inner();
+            let message = format!("bcmc knows the releases from {oldest} to {newest}");
+            return Err(InputError::new(format!("Java {number}"), "", message));
+        }
+        Ok(Self::from_index(Release(number)))
+    }
+
+    fn from_index(release: Release) -> Self {
+        Self::new(Classes::BuiltIn, release, Modules::new(BUILT_IN.modules(release)))
+    }
+
+    /// Whether it lacks the JDK's internal classes, as the index does for older releases.
+    pub(crate) fn has_only_api(&self) -> bool {
+        matches!(self.classes, Classes::BuiltIn) && self.release < Release::NEWEST
+    }
+
+    /// The releases that have a class, or in which that class declares `member`.
+    pub(crate) fn releases_with(class: &[u8], member: Option<MemberName>) -> Releases {
+        BUILT_IN.releases_with(class, member)
     }
 
     pub(crate) fn of_jdk(home: &Path) -> Result<Self, InputError> {
@@ -100,35 +126,49 @@ impl Platform {
 
     /// The class of this name, whether or not a JVM resolves its module.
     pub(super) fn find(&self, name: &[u8]) -> Option<Arc<Summary>> {
-        match &self.classes {
-            Classes::BuiltIn(index) => index.find(name),
-            Classes::Archives(classes) => {
-                let location = classes.get(name)?;
-                self.known(name).or_else(|| self.summarise(name, location))
-            }
-            Classes::Image(image) => {
-                let module = self.modules.name(self.modules.package(package_of(name))?.module);
-                self.known(name).or_else(|| {
-                    let resource = image.find(module.as_bytes(), &[name, b".class"].concat())?;
-                    self.summarise(name, &Location::Image(image.clone(), Box::new(resource)))
-                })
-            }
+        let package = self.modules.package(package_of(name));
+        // Most names are not in the platform. They are turned away before the lock is taken.
+        let may_exist = match &self.classes {
+            Classes::BuiltIn => BUILT_IN.has_package(package_of(name)),
+            Classes::Archives(classes) => classes.contains_key(name),
+            Classes::Image(_) => package.is_some(),
+        };
+        if !may_exist {
+            return None;
         }
-    }
-
-    fn known(&self, name: &[u8]) -> Option<Arc<Summary>> {
-        self.summaries.read().ok()?.get(name).cloned()
-    }
-
-    fn summarise(&self, name: &[u8], location: &Location) -> Option<Arc<Summary>> {
-        let mut unpacker = Unpacker::default();
-        let class = ClassFile::parse(location.read(&mut unpacker).ok()?, Release::NEWEST).ok()?;
-        let mut summary = Summary::of(&class, true);
-        summary.members.keep_names(Declaration::all_of(&class));
-        summary.exported = self.modules.package(package_of(name)).is_none_or(|own| own.is_exported);
-        let summary = Some(Arc::new(summary)).filter(|summary| summary.name() == name)?;
+        if let Some(known) = self.summaries.read().ok()?.get(name) {
+            return Some(known.clone());
+        }
+        let mut summary = self.read(name, Summary::of_platform)?;
+        summary.exported = package.is_none_or(|own| own.is_exported);
+        let summary = Arc::new(summary);
         self.summaries.write().ok()?.insert(name.into(), summary.clone());
         Some(summary)
+    }
+
+    /// Reads the class of this name, and returns what `convert` makes of it.
+    pub(super) fn read<T>(
+        &self,
+        name: &[u8],
+        convert: impl FnOnce(&Stub, Version) -> T,
+    ) -> Option<T> {
+        let in_image;
+        let location = match &self.classes {
+            Classes::BuiltIn => {
+                let version = Version { major: self.release.newest_major(), minor: 0 };
+                return Some(convert(&BUILT_IN.find(name, self.release)?, version));
+            }
+            Classes::Archives(classes) => classes.get(name)?,
+            Classes::Image(image) => {
+                let module = self.modules.name(self.modules.package(package_of(name))?.module);
+                let resource = image.find(module.as_bytes(), &[name, b".class"].concat())?;
+                in_image = Location::Image(image.clone(), Box::new(resource));
+                &in_image
+            }
+        };
+        let mut unpacker = Unpacker::default();
+        let class = ClassFile::parse(location.read(&mut unpacker).ok()?, Release::NEWEST).ok()?;
+        (class.name == name).then(|| convert(&Stub::of(&class), class.version))
     }
 
     /// Whether a JVM lets the class path use a package although its module does not export it.
@@ -155,5 +195,8 @@ fn list_all(files: Vec<PathBuf>) -> Result<Vec<Listing>, InputError> {
 pub(crate) fn index_of_jdk(home: &Path) -> Result<Vec<u8>, InputError> {
     let platform = Platform::of_jdk(home)?;
     let listings = list_all(runtime_files(home).unwrap_or_default())?;
-    write_index::write(platform.release, &platform.modules, &listings)
+    let mut writer = IndexWriter::default();
+    writer.add_runtime(platform.release, &platform.modules, &listings)?;
+    writer.add_older_releases(&home.join("lib/ct.sym"), platform.release)?;
+    Ok(writer.finish())
 }

@@ -7,8 +7,9 @@ use typed_arena::Arena;
 
 use super::answers::{Cache, NameNumber};
 use super::class::{Class, Shape};
+use super::graph::Supertypes;
 use super::ids::{ClassId, MethodId};
-use crate::classfile::{ClassFile, Flags, MemberName, OBJECT};
+use crate::classfile::{ARRAY_INTERFACES, ClassFile, Flags, MemberName, OBJECT};
 use crate::loading::{EntryId, Scope, Unpacker, World};
 use crate::support::limits;
 use crate::support::text::decode;
@@ -42,6 +43,24 @@ impl<'a> Index<ClassId> for Linker<'a> {
 
     fn index(&self, id: ClassId) -> &Class<'a> {
         &self.classes[id.index()]
+    }
+}
+
+impl Supertypes for Linker<'_> {
+    fn superclass(&self, class: ClassId) -> Option<ClassId> {
+        self[class].superclass
+    }
+
+    fn interfaces(&self, class: ClassId) -> &[ClassId] {
+        &self[class].interfaces
+    }
+
+    fn supertypes(&self, class: ClassId) -> &[ClassId] {
+        &self[class].supertypes
+    }
+
+    fn component(&self, class: ClassId) -> Option<ClassId> {
+        if let Shape::Array(component) = self[class].shape { component } else { None }
     }
 }
 
@@ -195,21 +214,15 @@ impl<'a> Linker<'a> {
             Shape::Platform(summary) => {
                 (summary.flags, summary.superclass(), summary.interfaces().collect())
             }
-            Shape::Array(_) | Shape::Missing => (
-                Flags::PUBLIC | Flags::FINAL,
-                Some(OBJECT),
-                vec![&b"java/lang/Cloneable"[..], b"java/io/Serializable"],
-            ),
+            Shape::Array(_) | Shape::Missing => {
+                (Flags::PUBLIC | Flags::FINAL, Some(OBJECT), ARRAY_INTERFACES.into())
+            }
         };
         let mut load = |name| self.load_within(name, None, depth_left);
         let superclass = superclass.map(&mut load).transpose()?;
         let interfaces: Vec<_> = interfaces.into_iter().map(load).collect::<Result<_, _>>()?;
         let id = ClassId(self.classes.len() as u32);
-        let inherited =
-            superclass.iter().chain(&interfaces).flat_map(|&direct| &self[direct].supertypes);
-        let mut supertypes: Vec<_> = inherited.copied().chain([id]).collect();
-        supertypes.sort_unstable();
-        supertypes.dedup();
+        let supertypes = self.supertypes_of_new(id, superclass.iter().chain(&interfaces).copied());
         let inherited_fields = superclass.map_or(0, |superclass| self[superclass].field_count());
         let methods = if let Shape::Loaded(_, file) = shape { &file.methods[..] } else { &[] };
         let mut methods_by_hash = Vec::from_iter(
@@ -233,21 +246,6 @@ impl<'a> Linker<'a> {
             methods_by_hash,
         });
         Ok(id)
-    }
-
-    /// A class and then its superclasses, from the nearest one up to `Object`.
-    pub(crate) fn superclass_chain(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
-        std::iter::successors(Some(class), |&class| self[class].superclass)
-    }
-
-    /// Whether `checkcast` lets an object of `class` pass as `target` (JVMS 6.5).
-    pub(crate) fn is_subtype(&self, class: ClassId, target: ClassId) -> bool {
-        match (&self[class].shape, &self[target].shape) {
-            (Shape::Array(Some(component)), Shape::Array(Some(target))) => {
-                self.is_subtype(*component, *target)
-            }
-            _ => self[class].supertypes.binary_search(&target).is_ok(),
-        }
     }
 
     /// Whether `class` is the class with this name, or a subtype of it.

@@ -1,23 +1,57 @@
 //! Which field or method a reference means (JVMS 5.4.3), and which method a call selects (5.4.6).
 
-use ahash::AHashSet;
-
 use super::answers::{Member, Selected};
 use super::class::Shape;
+use super::graph::{ClassGraph, Supertypes};
 use super::ids::{ClassId, FieldId, MethodId};
 use super::linker::Linker;
-use crate::classfile::{CLINIT, ClassFile, Field, Flags, MemberHash, MemberName, Method, OBJECT};
+use crate::classfile::{CLINIT, ClassFile, Field, Flags, MemberHash, MemberName, Method};
 use crate::loading::EntryId;
 
-/// Public methods of the platform that no summary lists, and that win over an interface's default method.
-const PUBLIC_METHODS: [(&[u8], &[u8], &[u8]); 6] = [
-    (OBJECT, b"hashCode", b"()I"),
-    (OBJECT, b"equals", b"(Ljava/lang/Object;)Z"),
-    (OBJECT, b"toString", b"()Ljava/lang/String;"),
-    (b"java/lang/Throwable", b"getMessage", b"()Ljava/lang/String;"),
-    (b"java/lang/Throwable", b"getLocalizedMessage", b"()Ljava/lang/String;"),
-    (b"java/lang/Throwable", b"getCause", b"()Ljava/lang/Throwable;"),
-];
+/// A name with its hash, which is computed only once for a search of many classes.
+#[derive(Clone, Copy)]
+struct Hashed<'n> {
+    name: MemberName<'n>,
+    hash: MemberHash,
+}
+
+impl<'n> From<MemberName<'n>> for Hashed<'n> {
+    fn from(name: MemberName<'n>) -> Self {
+        Self { name, hash: name.hash() }
+    }
+}
+
+/// Only a class whose class file is loaded has members here.
+impl ClassGraph<Hashed<'_>> for Linker<'_> {
+    fn is_interface(&self, class: ClassId) -> bool {
+        self[class].is_interface()
+    }
+
+    fn share_package(&self, a: ClassId, b: ClassId) -> bool {
+        self[a].shares_package_with(&self[b])
+    }
+
+    fn own_field(&self, class: ClassId, Hashed { name, hash }: Hashed) -> Option<FieldId> {
+        let has_name = |field: &Field| field.hash == hash && MemberName::of(field) == name;
+        Some(FieldId::new(class, self[class].file()?.fields.iter().position(has_name)?))
+    }
+
+    /// A binary search by the hash. The reference path is a scan of [`Linker::methods`].
+    #[inline]
+    fn own_method(
+        &self,
+        class: ClassId,
+        Hashed { name, hash }: Hashed,
+    ) -> Option<(MethodId, Flags)> {
+        let methods = &self[class].methods_by_hash;
+        let first = methods.partition_point(|&(known, _)| known < hash);
+        let mut matching = methods[first..].iter().take_while(|&&(known, _)| known == hash);
+        matching.find_map(|&(_, id)| {
+            let method = self.method(id);
+            (MemberName::of(method) == name).then_some((id, method.flags))
+        })
+    }
+}
 
 impl<'a> Linker<'a> {
     /// The class file of a class that is known to have one, such as the class of a [`MethodId`].
@@ -50,23 +84,7 @@ impl<'a> Linker<'a> {
     }
 
     pub(crate) fn declared_method(&self, class: ClassId, name: MemberName) -> Option<MethodId> {
-        self.declared_method_by_hash(class, name, name.hash())
-    }
-
-    /// Finds a declared method by binary search. The reference path is a scan of [`Linker::methods`].
-    /// `hash` is the hash of `name`, which a caller that searches many classes computes only once.
-    fn declared_method_by_hash(
-        &self,
-        class: ClassId,
-        name: MemberName,
-        hash: MemberHash,
-    ) -> Option<MethodId> {
-        let methods = &self[class].methods_by_hash;
-        let first = methods.partition_point(|&(known, _)| known < hash);
-        let matching = methods[first..].iter().take_while(|&&(known, _)| known == hash);
-        matching
-            .map(|&(_, method)| method)
-            .find(|&method| MemberName::of(self.method(method)) == name)
+        self.own_method(class, name.into()).map(|(method, _)| method)
     }
 
     pub(crate) fn initialiser(&self, class: ClassId) -> Option<MethodId> {
@@ -74,18 +92,13 @@ impl<'a> Linker<'a> {
     }
 
     /// The nearest platform class from `class` up that is known to declare a member, with the
-    /// member's visibility. The built-in index knows only protected and final ones.
+    /// member's visibility.
     pub(crate) fn platform_member(
         &self,
         class: ClassId,
         name: MemberName,
     ) -> Option<(ClassId, Flags)> {
         self.superclass_chain(class).find_map(|class| match &self[class].shape {
-            Shape::Platform(_)
-                if PUBLIC_METHODS.contains(&(self[class].name, name.name, name.descriptor)) =>
-            {
-                Some((class, Flags::PUBLIC))
-            }
             Shape::Platform(summary) => Some((class, summary.platform_member(name)?)),
             _ => None,
         })
@@ -122,52 +135,24 @@ impl<'a> Linker<'a> {
         found
     }
 
-    /// Searches a class, then its superinterfaces, and then its superclass (JVMS 5.4.3.2).
     pub(super) fn find_field(&self, class: ClassId, name: MemberName) -> Member<FieldId> {
-        let mut pending = vec![class];
-        let mut seen = AHashSet::new();
-        while let Some(next) = pending.pop() {
-            let Some(file) = self[next].file() else { continue };
-            if !seen.insert(next) {
-                continue;
-            }
-            let has_name = |field: &Field| MemberName::of(field) == name;
-            if let Some(position) = file.fields.iter().position(has_name) {
-                return Member::Loaded(FieldId::new(next, position));
-            }
-            pending.extend(self[next].superclass);
-            pending.extend(self[next].interfaces.iter().rev());
+        match self.search_field(class, name.into()) {
+            Some(field) => Member::Loaded(field),
+            None => self.platform_holder(class, name).map_or(Member::Absent, Member::Platform),
         }
-        self.platform_holder(class, name).map_or(Member::Absent, Member::Platform)
-    }
-
-    /// The maximally specific methods of the loaded superinterfaces.
-    fn interface_methods(&self, class: ClassId, name: MemberName) -> Vec<MethodId> {
-        let interfaces = self[class].supertypes.iter().filter(|&&above| self[above].is_interface());
-        let is_inherited =
-            |&method: &MethodId| !self.method(method).flags.has(Flags::PRIVATE | Flags::STATIC);
-        let hash = name.hash();
-        let all: Vec<_> = interfaces
-            .filter_map(|&above| self.declared_method_by_hash(above, name, hash))
-            .filter(is_inherited)
-            .collect();
-        let is_hidden = |method: &MethodId| {
-            all.iter().any(|other| other != method && self.is_subtype(other.class, method.class))
-        };
-        all.iter().copied().filter(|method| !is_hidden(method)).collect()
     }
 
     /// The method that a class inherits if none of its loaded superclasses declares one.
     fn inherited(&self, class: ClassId, name: MemberName) -> Selected {
-        let mut candidates = self.interface_methods(class, name);
-        let first = candidates.first().copied();
-        candidates.retain(|&method| !self.method(method).flags.has(Flags::ABSTRACT));
+        let mut candidates = self.maximally_specific(class, name.into());
+        let first = candidates.first().map(|&(method, _)| method);
+        candidates.retain(|(_, flags)| !flags.has(Flags::ABSTRACT));
         let is_public = |(_, flags): (_, Flags)| flags.has(Flags::PUBLIC);
         match (&candidates[..], self.platform_holder(class, name)) {
             (_, Some(holder)) if self.platform_member(class, name).is_some_and(is_public) => {
                 Selected::Platform(holder)
             }
-            (&[only], _) => Selected::Loaded(only),
+            (&[(only, _)], _) => Selected::Loaded(only),
             ([_, ..], _) => Selected::Ambiguous,
             ([], Some(holder)) => Selected::Platform(holder),
             ([], None) => first.map_or(Selected::Absent, Selected::Loaded),
@@ -195,15 +180,13 @@ impl<'a> Linker<'a> {
                 None => Member::Platform(class),
             };
         }
-        if let Some(method) =
-            self.superclass_chain(class).find_map(|class| self.declared_method(class, name))
-        {
+        if let Some((method, _)) = self.search_superclasses(class, name.into()) {
             return Member::Loaded(method);
         }
         match self.inherited(class, name) {
             Selected::Loaded(method) => Member::Loaded(method),
             Selected::Platform(holder) => Member::Platform(holder),
-            Selected::Ambiguous => Member::Loaded(self.interface_methods(class, name)[0]),
+            Selected::Ambiguous => Member::Loaded(self.maximally_specific(class, name.into())[0].0),
             Selected::Absent => Member::Absent,
         }
     }
@@ -215,8 +198,14 @@ impl<'a> Linker<'a> {
         name: MemberName,
         resolved: Member<MethodId>,
     ) -> Selected {
-        self.overrider(class, name, resolved)
-            .map_or_else(|| self.inherited(class, name), Selected::Loaded)
+        let resolved = match resolved {
+            Member::Loaded(method) => Some((method, self.method(method).flags)),
+            _ => None,
+        };
+        match self.overrider(class, name.into(), resolved) {
+            Some((method, _)) => Selected::Loaded(method),
+            None => self.inherited(class, name),
+        }
     }
 
     /// The cached form of [`Linker::select`], which is its reference path.
@@ -235,41 +224,6 @@ impl<'a> Linker<'a> {
         found
     }
 
-    /// The lowest method among the loaded superclasses that is `resolved` or overrides it (JVMS 5.4.5).
-    fn overrider(
-        &self,
-        class: ClassId,
-        name: MemberName,
-        resolved: Member<MethodId>,
-    ) -> Option<MethodId> {
-        let flags = |method| self.method(method).flags;
-        let is_public_or_protected = |method| flags(method).has(Flags::PUBLIC | Flags::PROTECTED);
-        let hash = name.hash();
-        let declared = self
-            .superclass_chain(class)
-            .filter_map(|class| self.declared_method_by_hash(class, name, hash));
-        let mut declared =
-            declared.filter(|&method| !flags(method).has(Flags::PRIVATE | Flags::STATIC));
-        let root = match resolved {
-            Member::Loaded(method) if flags(method).has(Flags::PRIVATE) => return Some(method),
-            Member::Loaded(method) if !is_public_or_protected(method) => method,
-            _ => return declared.next(),
-        };
-        // A package-private method is overridden only from its own package, or by way of another override.
-        let below = Vec::from_iter(declared.take_while(|&method| method != root));
-        let mut overriders = vec![root];
-        for method in below.into_iter().rev() {
-            let overrides = |&above: &MethodId| {
-                is_public_or_protected(above)
-                    || self[above.class].shares_package_with(&self[method.class])
-            };
-            if overriders.iter().any(overrides) {
-                overriders.push(method);
-            }
-        }
-        overriders.pop()
-    }
-
     /// The method that `invokespecial` of `owner` runs, in a method of `current`.
     pub(crate) fn select_special(
         &mut self,
@@ -277,9 +231,8 @@ impl<'a> Linker<'a> {
         owner: ClassId,
         name: MemberName,
     ) -> Selected {
-        let is_super_call =
-            !name.name.starts_with(b"<") && owner != current && !self[owner].is_interface();
-        let start = self[current].superclass.filter(|_| is_super_call).unwrap_or(owner);
+        let is_constructor = name.name.starts_with(b"<");
+        let start = if is_constructor { owner } else { self.start_of_special(current, owner) };
         match self.resolve_method(start, name) {
             Member::Loaded(method)
                 if self[method.class].is_interface() && method.class != start =>

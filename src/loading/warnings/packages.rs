@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ahash::{AHashMap, AHashSet};
 
 use super::signatures::Signers;
+use super::unloadable::Flaw;
 use super::usage::Usage;
 use crate::classfile::ModuleInfo;
 use crate::loading::catalog::EntryId;
@@ -19,27 +20,31 @@ fn package_name(package: &[u8]) -> String {
 }
 
 /// The classes that a JVM looks for only in the platform, which lacks them.
-pub(super) fn of_platform(lookup: &Lookup, usage: &Usage) -> Vec<Warning> {
+pub(super) fn of_platform(lookup: &Lookup, usage: &Usage) -> Vec<Flaw> {
     let catalog = &lookup.catalog;
     if catalog.container(usage.container).kind != Kind::Application {
         return Vec::new();
     }
     let mut by_module = BTreeMap::<&str, Vec<_>>::new();
-    for class in usage.read.iter().filter_map(|&id| catalog.summary(id)) {
+    for (id, class) in usage.read.iter().filter_map(|&id| Some((id, catalog.summary(id)?))) {
         // A class in `java/*` has a finding of its own.
         if let Some((module, true)) = lookup.module_of(class.name())
             && !class.in_platform
             && !class.name().starts_with(b"java/")
         {
-            by_module.entry(module).or_default().push(decode(class.name()));
+            by_module.entry(module).or_default().push((id, decode(class.name())));
         }
     }
-    let warning = |(module, names)| {
+    let warning = |(module, found): (&str, Vec<_>)| {
+        let (classes, names): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let message = format!(
             "a JVM does not find classes on the class path if the module {module} has their package: {}",
             list_first_few(names)
         );
-        catalog.warning(usage.container, WarningKind::PlatformPackage, message)
+        Flaw {
+            warning: catalog.warning(usage.container, WarningKind::PlatformPackage, message),
+            classes,
+        }
     };
     by_module.into_iter().map(warning).collect()
 }
@@ -79,7 +84,7 @@ pub(super) fn split(
     lookup: &Lookup,
     usages: &[Usage],
     signers: &AHashMap<EntryId, Signers>,
-) -> Vec<Warning> {
+) -> Vec<Flaw> {
     let catalog = &lookup.catalog;
     let manifest = |id: ContainerId| catalog.container(id).manifest.as_ref();
     let is_in_use = |id: ContainerId| !usages[id.index()].read.is_empty();
@@ -108,23 +113,31 @@ pub(super) fn split(
             }
         }
     }
-    let warning = |((own, other, kind), packages)| {
-        let place =
-            if own == other { "this jar".into() } else { catalog.describe_container(other) };
-        let cause = match kind {
-            WarningKind::SplitSeal => {
-                format!("it seals packages that also have classes in {place}")
-            }
-            _ => {
-                format!("its signed packages also have classes in {place} without the same signers")
-            }
+    let warning =
+        |((own, other, kind), packages): ((ContainerId, ContainerId, _), BTreeSet<String>)| {
+            // Whichever part a JVM loads first makes it refuse the other.
+            let both = usages[own.index()].read.iter().chain(&usages[other.index()].read);
+            let is_in_conflict =
+                |id: &EntryId| packages.contains(&package_name(package_of(lookup.name(*id))));
+            let classes = both.copied().filter(is_in_conflict).collect();
+            let place =
+                if own == other { "this jar".into() } else { catalog.describe_container(other) };
+            let cause = match kind {
+                WarningKind::SplitSeal => {
+                    format!("it seals packages that also have classes in {place}")
+                }
+                _ => {
+                    format!(
+                        "its signed packages also have classes in {place} without the same signers"
+                    )
+                }
+            };
+            let message = format!(
+                "{cause}, so a JVM that loads both throws SecurityException: {}",
+                list_first_few(packages)
+            );
+            Flaw { warning: catalog.warning(own, kind, message), classes }
         };
-        let message = format!(
-            "{cause}, so a JVM that loads both throws SecurityException: {}",
-            list_first_few(packages)
-        );
-        catalog.warning(own, kind, message)
-    };
     conflicts.into_iter().map(warning).collect()
 }
 

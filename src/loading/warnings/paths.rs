@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::AHashMap;
 
+use super::unloadable::Flaw;
 use super::usage::Usage;
 use crate::classfile::Quirk;
 use crate::loading::catalog::EntryId;
 use crate::loading::containers::{ContainerId, Entry, Kind, Placement};
 use crate::loading::copies::reason;
-use crate::loading::lookup::{LastResort, Lookup, Tier};
+use crate::loading::libraries::shadowing_container;
+use crate::loading::lookup::{LastResort, Lookup};
 use crate::loading::problem::{Warning, WarningKind};
 use crate::support::text::{count, decode, list_first_few};
 
@@ -17,20 +19,20 @@ pub(super) fn wrong_paths(
     lookup: &Lookup,
     usage: &Usage,
     misplaced: &AHashMap<EntryId, Box<[u8]>>,
-) -> Option<Warning> {
+) -> Option<Flaw> {
     let describe = |id: &EntryId| {
         let entry = lookup.catalog.entry(*id);
         let has_slash = entry.release.is_some() && entry.placement == Placement::TrailingSlash;
         let name = misplaced.get(id).or(has_slash.then_some(&entry.name))?;
-        Some(format!("{} holds {}", lookup.catalog.own_path(*id), decode(name)))
+        Some((*id, format!("{} holds {}", lookup.catalog.own_path(*id), decode(name))))
     };
-    let entries: Vec<_> = usage.read.iter().filter_map(describe).collect();
+    let (classes, entries): (Vec<_>, Vec<_>) = usage.read.iter().filter_map(describe).unzip();
     (!entries.is_empty()).then(|| {
         let message = format!(
             "a JVM cannot load a class whose path is not its name, and throws NoClassDefFoundError: {}",
             list_first_few(&entries)
         );
-        lookup.catalog.warning(usage.container, WarningKind::WrongPath, message)
+        Flaw { warning: lookup.catalog.warning(usage.container, WarningKind::WrongPath, message), classes }
     })
 }
 
@@ -39,23 +41,27 @@ pub(super) fn last_resorts(
     lookup: &Lookup,
     usage: &Usage,
     used: &AHashMap<EntryId, LastResort>,
-) -> Vec<Warning> {
+) -> Vec<Flaw> {
     let mut by_reason = BTreeMap::<String, Vec<_>>::new();
     for &id in usage.read.iter().filter(|_| !used.is_empty()) {
         match used.get(&id) {
             None | Some(LastResort::WrongPath | LastResort::Unopenable) => {}
             Some(LastResort::PlatformPackage) if usage.is_input => {}
             Some(&why) => {
-                by_reason.entry(reason(lookup, id, why)).or_default().push(decode(lookup.name(id)));
+                by_reason.entry(reason(lookup, id, why)).or_default().push(id);
             }
         }
     }
-    let warning = |(reason, names)| {
+    let warning = |(reason, classes): (String, Vec<EntryId>)| {
+        let names = classes.iter().map(|&id| decode(lookup.name(id)));
         let message = format!(
             "bcmc has used classes that a JVM does not find here, since {reason}: {}",
             list_first_few(names)
         );
-        lookup.catalog.warning(usage.container, WarningKind::LastResort, message)
+        Flaw {
+            warning: lookup.catalog.warning(usage.container, WarningKind::LastResort, message),
+            classes,
+        }
     };
     by_reason.into_iter().map(warning).collect()
 }
@@ -117,21 +123,13 @@ pub(super) fn shadowed(lookup: &Lookup, usage: &Usage) -> Vec<Warning> {
     if catalog.container(usage.container).kind != Kind::Application {
         return Vec::new();
     }
-    let scope = lookup.program_scope(usage.container);
-    let fingerprint = |id| catalog.entry(id).location.fingerprint();
     // `None` stands for the platform.
     let mut by_winner = BTreeMap::<Option<ContainerId>, Vec<_>>::new();
     for &id in usage.read.iter().filter(|&&id| catalog.entry(id).release.is_none()) {
         let name = lookup.name(id);
         if catalog.summary(id).is_some_and(|summary| summary.in_platform) {
             by_winner.entry(None).or_default().push(decode(name));
-        } else if catalog.may_have_copies(id)
-            && let Some(best) = lookup.best(name, scope)
-            && let winner = catalog.entry(best.entry).container
-            && best.tier == Tier::ClassPath
-            && winner != usage.container
-            && fingerprint(best.entry) != fingerprint(id)
-        {
+        } else if let Some(winner) = shadowing_container(lookup, id) {
             by_winner.entry(Some(winner)).or_default().push(decode(name));
         }
     }

@@ -3,10 +3,11 @@
 use ahash::AHashMap;
 use rayon::prelude::*;
 
+use super::unloadable::Flaw;
 use super::usage::Usage;
 use crate::loading::catalog::{Catalog, EntryId};
 use crate::loading::containers::{Location, Signature, Unpacker};
-use crate::loading::problem::{Warning, WarningKind};
+use crate::loading::problem::WarningKind;
 use crate::support::text::list_first_few;
 
 const ADVICE: &str = "remove the signature files, or sign the jar again";
@@ -19,7 +20,7 @@ pub(super) struct Signers(usize);
 pub(super) fn check(
     catalog: &Catalog,
     usages: &[Usage],
-) -> (Vec<Warning>, AHashMap<EntryId, Signers>) {
+) -> (Vec<Flaw>, AHashMap<EntryId, Signers>) {
     let mut warnings = Vec::new();
     let mut signers = AHashMap::new();
     let mut numbers = AHashMap::<Vec<Vec<u8>>, Signers>::new();
@@ -35,8 +36,8 @@ pub(super) fn check(
             continue;
         }
         let stale = signatures.iter().find_map(|one| staleness(catalog, usage, one));
-        if let Some(message) = stale {
-            warnings.push(catalog.warning(usage.container, WarningKind::StaleSignature, message));
+        if let Some(flaw) = stale {
+            warnings.push(flaw);
             continue;
         }
         signatures.retain(Signature::is_strong);
@@ -61,24 +62,33 @@ pub(super) fn check(
     (warnings, signers)
 }
 
-fn staleness(catalog: &Catalog, usage: &Usage, signature: &Signature) -> Option<String> {
+fn staleness(catalog: &Catalog, usage: &Usage, signature: &Signature) -> Option<Flaw> {
     let file = signature.path;
     let jvm = if signature.is_strong() { "a JVM" } else { "a JVM that accepts its old algorithm" };
+    let flaw = |message, classes| Flaw {
+        warning: catalog.warning(usage.container, WarningKind::StaleSignature, message),
+        // Today's JVMs take a jar with a weak signature for an unsigned one.
+        classes: if signature.is_strong() { classes } else { Vec::new() },
+    };
     if let Some(part) = signature.change_to_manifest() {
-        return Some(format!(
+        let message = format!(
             "{file} no longer matches {part}, so {jvm} throws SecurityException for every class; {ADVICE}"
-        ));
+        );
+        return Some(flaw(message, usage.read.clone()));
     }
     let if_changed = |unpacker: &mut Unpacker, &id: &EntryId| {
         // A repaired class is not in this jar, and the repair has a warning of its own.
         let location @ Location::Archive(_) = &catalog.entry(id).location else { return None };
         let bytes = location.read(unpacker).ok()?;
-        signature.is_broken_by(catalog.own_path(id), bytes).then(|| catalog.own_path(id))
+        signature.is_broken_by(catalog.own_path(id), bytes).then_some(id)
     };
     let changed: Vec<_> =
         usage.read.par_iter().map_init(Unpacker::default, if_changed).flatten().collect();
     (!changed.is_empty()).then(|| {
-        let changed = list_first_few(changed);
-        format!("{file} no longer matches {changed}, so {jvm} throws SecurityException; {ADVICE}")
+        let paths = list_first_few(changed.iter().map(|&id| catalog.own_path(id)));
+        let message = format!(
+            "{file} no longer matches {paths}, so {jvm} throws SecurityException; {ADVICE}"
+        );
+        flaw(message, changed)
     })
 }

@@ -10,6 +10,7 @@ use crate::loading::describe_place;
 use crate::support::rule_id::RuleId;
 use crate::support::table;
 use crate::support::text::printable;
+use crate::verify::finding::{Call, Caller, Tolerance};
 use crate::verify::{ClassReport, Finding, FrameText, Severity};
 
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -98,8 +99,45 @@ pub(crate) fn write(
         }
     }
 
+    write_calls(out, finding, detail)?;
     remarks(finding).iter().try_for_each(|remark| write_remark(out, remark))?;
     writeln!(out)
+}
+
+/// Writes the chain of calls from an entry point, if the finding has one.
+pub(super) fn write_calls(
+    out: &mut impl Write,
+    finding: &Finding,
+    detail: Detail,
+) -> io::Result<()> {
+    if detail == Detail::Short {
+        return short_chain(finding).map_or(Ok(()), |chain| write_remark(out, &chain));
+    }
+    let steps = finding.calls.iter().map(|call| printable(&describe_call(call, detail)).into());
+    write_lines(out, &Vec::from_iter(steps))
+}
+
+/// That chain on one line.
+pub(super) fn short_chain(finding: &Finding) -> Option<String> {
+    let steps = Vec::from_iter(finding.calls.iter().map(|call| describe_call(call, Detail::Short)));
+    (!steps.is_empty()).then(|| format!("reached from {}", steps.join(" -> ")))
+}
+
+/// In short, only an entry point has its package, and no method has its descriptor.
+fn describe_call(call: &Call, detail: Detail) -> String {
+    let how = match call.by {
+        Caller::Entry | Caller::Call | Caller::Initialiser => "",
+        Caller::Callback => " (a callback)",
+        Caller::Service => " (a service provider)",
+    };
+    let name = call.method.rsplit_once('(').map_or(&*call.method, |(name, _)| name);
+    match detail {
+        Detail::Full => format!("{}{how}  offset {}", call.method, call.offset),
+        Detail::Short if matches!(call.by, Caller::Entry | Caller::Service) => {
+            format!("{name}{how}")
+        }
+        Detail::Short => format!("{}{how}", name.rsplit('/').next().unwrap_or(name)),
+    }
 }
 
 /// The lines that follow the message and the trace.
@@ -118,7 +156,17 @@ pub(crate) fn remarks(finding: &Finding) -> Vec<String> {
                 )),
             },
         ),
-        finding.hotspot.as_ref().map(|line| format!("HotSpot: {line}")),
+        finding.hotspot.as_ref().map(|line| format!("HotSpot: {line}")).or_else(|| {
+            Some(format!("a JVM throws {}", finding.reference.as_ref()?.throws.name()))
+        }),
+        finding.tolerated.map(|why| {
+            let why = match why {
+                Tolerance::Handled => "a handler for that error is around each place",
+                Tolerance::Unreached => "the entry points do not reach it",
+                Tolerance::NotCalled => "nothing in the inputs calls it",
+            };
+            format!("this is only a note, since {why}")
+        }),
         finding.confirmed.as_ref().map(|confirmed| match confirmed {
             Some(run) => format!("confirmed: {}", run.command),
             None => "no arguments were found that run into it, which does not make it safe".into(),
@@ -129,7 +177,7 @@ pub(crate) fn remarks(finding: &Finding) -> Vec<String> {
     remarks.into_iter().flatten().chain(notes).chain(help).collect()
 }
 
-fn place(class: &ClassReport, finding: &Finding) -> String {
+pub(super) fn place(class: &ClassReport, finding: &Finding) -> String {
     let source = match (&finding.source_file, finding.line) {
         (Some(file), Some(line)) => Some(format!("({file}:{line})")),
         (None, Some(line)) => Some(format!("(line {line})")),

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::diagnostic::{write_heading, write_lines, write_remark};
+use super::Detail;
+use super::diagnostic::{write_calls, write_heading, write_lines, write_remark};
 use crate::support::rule_id::RuleId;
 use crate::support::text::{count, list_first_few, printable};
 use crate::verify::{ClassReport, Finding, Severity};
@@ -14,11 +15,14 @@ const NOTES_SHOWN: usize = 5;
 struct Package<'r> {
     missing: BTreeSet<&'r str>,
     needed_by: BTreeSet<&'r str>,
+    /// Among the findings that fail the run, the one with the shortest chain of calls.
+    nearest: Option<&'r Finding>,
 }
 
 pub(super) fn write<'r>(
     out: &mut impl Write,
     findings: impl Iterator<Item = (&'r ClassReport, &'r Finding)>,
+    detail: Detail,
 ) -> io::Result<()> {
     let mut packages = BTreeMap::<&str, Package>::new();
     let mut severity = Severity::Note;
@@ -29,6 +33,10 @@ pub(super) fn write<'r>(
         let package = packages.entry(package).or_default();
         package.missing.insert(name);
         package.needed_by.insert(&class.name);
+        let is_nearer = package.nearest.is_none_or(|known| finding.calls.len() < known.calls.len());
+        if is_nearer && finding.severity >= Severity::Undecided && !finding.calls.is_empty() {
+            package.nearest = Some(finding);
+        }
         notes.extend(&finding.notes);
         severity = severity.max(finding.severity);
     }
@@ -42,12 +50,13 @@ pub(super) fn write<'r>(
         RuleId::MissingClass,
         &format!("{} {} missing", count(total, "class"), if total == 1 { "is" } else { "are" }),
     )?;
-    for (name, Package { missing, needed_by }) in &packages {
+    for (name, Package { missing, needed_by, nearest }) in &packages {
         let lines = [
             format!("{name}: {}", list_first_few(missing)),
             format!("    needed by {}", list_first_few(needed_by)),
         ];
         write_lines(out, &lines.map(|line| printable(&line).into_owned()))?;
+        nearest.map_or(Ok(()), |finding| write_calls(out, finding, detail))?;
     }
     for note in notes.iter().take(NOTES_SHOWN) {
         write_remark(out, &format!("note: {note}"))?;

@@ -6,6 +6,7 @@
 pub(crate) mod diagnostic;
 mod junit;
 mod missing;
+mod references;
 mod sarif;
 mod stats;
 mod text;

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::diagnostic::remarks;
+use super::diagnostic::{remarks, short_chain};
 use crate::abstraction::TraceStep;
 use crate::loading::describe_place;
 use crate::support::handbook::{self, unlinked};
@@ -64,12 +64,19 @@ pub(crate) fn sarif(report: &Report, source_root: Option<&str>) -> impl Serializ
                 Severity::Undecided | Severity::Warning => "warning",
                 Severity::Note => "note",
             },
-            "message": message(&[vec![finding.message.clone()], remarks(finding)].concat().join(". ")),
+            "message": message(&[vec![finding.message.clone()], Vec::from_iter(short_chain(finding)), remarks(finding)].concat().join(". ")),
             "locations": [place.location(finding.line)],
             "partialFingerprints": {"bcmcFinding/v1": fingerprint.to_string()},
             "codeFlows": place.flows(),
             "baselineState": report.summary.known.map(|_| if finding.known { "unchanged" } else { "new" }),
-            "properties": {"input": class.input, "entry": class.entry, "verdict": class.verdict, "jvm": class.jvm},
+            "properties": without_nulls(json!({
+                "input": class.input,
+                "entry": class.entry,
+                "verdict": class.verdict,
+                "jvm": class.jvm,
+                "throws": finding.reference.as_ref().map(|reference| reference.throws),
+                "target": finding.reference.as_ref().map(|reference| &reference.target),
+            })),
         }))
     };
     let errors = report.errors.iter().map(|error| ("error", error));

@@ -2,14 +2,20 @@
 
 use std::io::{self, Write};
 
-use super::{Detail, diagnostic, missing};
+use super::{Detail, diagnostic, missing, references};
 use crate::support::rule_id::RuleId;
 use crate::support::text::{count, grouped};
-use crate::verify::{Report, Severity};
+use crate::verify::finding::Tolerance;
+use crate::verify::outcome::Linkage;
+use crate::verify::{Finding, Report, Severity};
 
 /// Writes every finding, one list of the missing classes, and one line of totals.
 pub(crate) fn write_text(out: &mut impl Write, report: &Report, detail: Detail) -> io::Result<()> {
     write_findings(out, report, detail, Severity::Note)?;
+    if let Some(linkage) = &report.linkage {
+        references::write_pairs(out, report.new_findings().map(|(_, finding)| finding))?;
+        references::write_duplicates(out, &linkage.duplicates, detail)?;
+    }
     writeln!(out, "{}", totals(report))
 }
 
@@ -33,17 +39,49 @@ pub(crate) fn write_findings(
     detail: Detail,
     min_severity: Severity,
 ) -> io::Result<()> {
-    let shown = || report.new_findings().filter(|(_, finding)| finding.severity >= min_severity);
-    for (class, finding) in shown() {
-        // Missing classes are listed together below. That a method is safe by a JVM's own typing changes
-        // nothing for the user, and the totals count those methods.
-        if finding.rule != RuleId::MissingClass
-            && (finding.rule != RuleId::JvmTyping || detail == Detail::Full)
-        {
+    // A warning counts the findings that the entry points do not reach.
+    let is_shown = |finding: &Finding| {
+        finding.severity >= min_severity && finding.tolerated != Some(Tolerance::Unreached)
+    };
+    let shown = || report.new_findings().filter(|(_, finding)| is_shown(finding));
+    // Missing classes are listed together, and so are the references with one cause.
+    let others = || shown().filter(|(_, finding)| finding.rule != RuleId::MissingClass);
+    for (class, finding) in others().filter(|(_, finding)| finding.reference.is_none()) {
+        // That a method is safe by a JVM's own typing changes nothing for the user, and the totals count
+        // those methods.
+        if finding.rule != RuleId::JvmTyping || detail == Detail::Full {
             diagnostic::write(out, class, finding, detail)?;
         }
     }
-    missing::write(out, shown())
+    references::write(out, others(), detail)?;
+    missing::write(out, shown(), detail)
+}
+
+/// What the totals say under the policy `runtime`.
+fn linkage_totals(report: &Report, linkage: &Linkage) -> Vec<String> {
+    let references = report.findings().filter(|(_, finding)| finding.reference.is_some());
+    let (failing, notes): (Vec<_>, Vec<_>) =
+        references.partition(|(_, finding)| finding.severity >= Severity::Undecided);
+    let mut parts = Vec::new();
+    parts.extend(
+        linkage.reached_methods.map(|methods| format!("{} reached", count(methods, "method"))),
+    );
+    parts.push(match (failing.len(), notes.len()) {
+        (0, 0) => "no failing references".into(),
+        (failing, 0) => count(failing, "failing reference"),
+        (failing, notes) => format!(
+            "{}, and {} as notes",
+            count(failing, "failing reference"),
+            grouped(notes as u64)
+        ),
+    });
+    if linkage.ignored_copies > 0 {
+        parts.push(format!(
+            "references not checked in {} that this JVM passes over",
+            count(linkage.ignored_copies, "class")
+        ));
+    }
+    parts
 }
 
 fn totals(report: &Report) -> String {
@@ -63,6 +101,7 @@ fn totals(report: &Report) -> String {
         (summary.jvm_refuses, "a JVM refuses {}"),
         (summary.jvm_unknown, "the JVM's answer is unknown for {}"),
     ]));
+    parts.extend(report.linkage.iter().flat_map(|linkage| linkage_totals(report, linkage)));
     if summary.fallbacks > 0 {
         parts.push(format!("{} by the JVM's typing", count(summary.fallbacks, "method")));
     }

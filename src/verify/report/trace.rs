@@ -13,6 +13,13 @@ pub(crate) enum Detail {
     Full,
 }
 
+impl Detail {
+    /// How many items of a list are shown, if the short form has `limit`.
+    pub(super) fn at_most(self, limit: usize) -> usize {
+        if self == Self::Short { limit } else { usize::MAX }
+    }
+}
+
 /// A path this short is never folded, and no fold is shorter than `SHORTEST_FOLD`.
 const SHORT_PATH: usize = 12;
 const SHORTEST_FOLD: usize = 3;

@@ -17,9 +17,11 @@ pub(crate) fn home() -> PathBuf {
 pub(crate) fn home_of(release: u16) -> PathBuf {
     let variable = if release == 25 { "JAVA_HOME".into() } else { format!("JAVA_HOME_{release}") };
     let home = PathBuf::from(std::env::var_os(&variable).unwrap_or_default());
-    let description = std::fs::read_to_string(home.join("release")).unwrap_or_default();
+    let version = Command::new(home.join("bin/java")).arg("-version").output();
+    let description =
+        String::from_utf8(version.map(|output| output.stderr).unwrap_or_default()).unwrap();
     assert!(
-        description.contains(&format!("JAVA_VERSION=\"{release}")),
+        ["", "1."].iter().any(|old| description.contains(&format!("version \"{old}{release}"))),
         "{variable} must name a runtime of Java {release}"
     );
     home
@@ -33,8 +35,9 @@ pub(crate) fn tool(name: &str) -> Command {
 
 pub(crate) fn succeed(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
+    let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    assert!(output.status.success(), "{command:?}: {err}{out:.2000}");
+    out.into_owned()
 }
 
 /// Compiles a file of `tests/java` into `folder`.
@@ -45,7 +48,7 @@ pub(crate) fn compile(file: &str, folder: &Path) {
 pub(crate) fn compile_for(release: u16, file: &str, folder: &Path) {
     succeed(
         tool("javac")
-            .args(["--release", &release.to_string(), "-g", "-parameters", "-d"])
+            .args(["--release", &release.to_string(), "-Xlint:-options", "-g", "-parameters", "-d"])
             .arg(folder)
             .arg(Path::new(ROOT).join("tests/java").join(file)),
     );

@@ -1,5 +1,6 @@
 pub(crate) mod browser;
 pub(crate) mod generator;
+pub(crate) mod hierarchies;
 pub(crate) mod java;
 pub(crate) mod raw;
 pub(crate) mod recorder;

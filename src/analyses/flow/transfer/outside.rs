@@ -16,7 +16,7 @@ use crate::analyses::flow::program::{Program, Side};
 use crate::analyses::flow::values::{Value, objects};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{Flags, INIT, MemberName, OBJECT};
-use crate::loading::resolution::{ClassId, FieldId, Member, MethodId, Selected};
+use crate::loading::resolution::{ClassId, FieldId, Member, MethodId, Selected, Supertypes};
 
 /// Platform classes whose objects hold no object of the program.
 const NOT_CONTAINERS: [&[u8]; 4] =

@@ -6,7 +6,7 @@ use crate::analyses::overflow::interval::Interval;
 use crate::analyses::overflow::logic::{Field, Term, Var};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{Flags, Offset};
-use crate::loading::resolution::{ClassId, FieldId, MethodId, Shape};
+use crate::loading::resolution::{ClassId, FieldId, MethodId, Shape, Supertypes};
 use crate::support::text::decode;
 
 const BOXES: [(&[u8], &[u8]); 5] = [

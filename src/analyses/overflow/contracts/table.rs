@@ -9,7 +9,7 @@ use crate::analyses::overflow::logic::{Field, Formula, Term};
 use crate::analyses::overflow::procedure::{ClauseId, MethodKey};
 use crate::classfile::{INIT, MemberName, OBJECT};
 use crate::loading::package_of;
-use crate::loading::resolution::{ClassId, FieldId, Linker, Member, MethodId, Shape};
+use crate::loading::resolution::{ClassId, FieldId, Linker, Member, MethodId, Shape, Supertypes};
 
 pub(super) const THROWABLE: &[u8] = b"java/lang/Throwable";
 

@@ -9,7 +9,7 @@ use crate::analyses::overflow::contracts::Signal;
 use crate::analyses::overflow::logic::{Field, Formula, Term};
 use crate::analyses::overflow::procedure::{Command, Obligation};
 use crate::classfile::Handler;
-use crate::loading::resolution::ClassId;
+use crate::loading::resolution::{ClassId, Supertypes};
 
 impl Translator<'_, '_> {
     /// The handlers that cover the current instruction. Each comes with the class that it catches,

@@ -1,0 +1,79 @@
+//! The jars and folders of a run as a user knows them, and the classes that several of them have.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+
+use super::catalog::{Catalog, EntryId};
+use super::containers::{ContainerId, Kind};
+use super::lookup::{Lookup, Tier};
+use crate::support::text::decode;
+
+/// A jar, a folder or the platform.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub(crate) struct Library {
+    /// Its path. For the platform it is the release, such as `Java 17`.
+    pub(crate) name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) version: Option<String>,
+}
+
+impl Library {
+    pub(super) fn of(catalog: &Catalog, container: ContainerId) -> Self {
+        let name = catalog.describe_container(container);
+        Self { version: catalog.container(container).version(&name), name }
+    }
+}
+
+/// The version is left out if the name has it.
+impl fmt::Display for Library {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let file = self.name.rsplit('/').next().unwrap_or_default();
+        match self.version.as_ref().filter(|version| !file.contains(&format!("-{version}"))) {
+            Some(version) => write!(f, "{} (version {version})", self.name),
+            None => f.write_str(&self.name),
+        }
+    }
+}
+
+/// The classes that two libraries both define, with different bytes.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Duplicates {
+    pub(crate) loaded_from: Library,
+    pub(crate) ignored_in: Library,
+    pub(crate) classes: Vec<String>,
+}
+
+/// The other container from which a JVM takes the class at `id`, if the bytes there are different.
+pub(super) fn shadowing_container(lookup: &Lookup, id: EntryId) -> Option<ContainerId> {
+    let catalog = &lookup.catalog;
+    let entry = catalog.entry(id);
+    if !catalog.may_have_copies(id) || entry.release.is_some() {
+        return None;
+    }
+    let best = lookup.best(lookup.name(id), lookup.program_scope(entry.container))?;
+    let winner = catalog.entry(best.entry);
+    let differs = || winner.location.fingerprint() != entry.location.fingerprint();
+    (best.tier == Tier::ClassPath && winner.container != entry.container && differs())
+        .then_some(winner.container)
+}
+
+/// Among the inputs and the whole class path.
+pub(super) fn duplicates(lookup: &Lookup) -> Vec<Duplicates> {
+    let catalog = &lookup.catalog;
+    let mut by_pair = BTreeMap::<_, Vec<String>>::new();
+    for id in catalog.listed_ids().filter(|&id| catalog.container_of(id).kind == Kind::Application)
+    {
+        if let Some(winner) = shadowing_container(lookup, id) {
+            let classes = by_pair.entry((winner, catalog.entry(id).container)).or_default();
+            classes.push(decode(lookup.name(id)).into());
+        }
+    }
+    let describe = |((winner, loser), classes)| Duplicates {
+        loaded_from: Library::of(catalog, winner),
+        ignored_in: Library::of(catalog, loser),
+        classes,
+    };
+    by_pair.into_iter().map(describe).collect()
+}

@@ -1,0 +1,50 @@
+//! Which fields and methods a class may use (JVMS 5.4.4).
+
+use crate::classfile::Flags;
+use crate::loading::resolution::{ClassGraph, ClassId, ClassTable, Supertypes};
+
+/// A member that a reference has resolved to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Resolved {
+    /// The class that the reference names.
+    pub(super) owner: ClassId,
+    /// The class that declares the member.
+    pub(super) holder: ClassId,
+    pub(super) flags: Flags,
+}
+
+#[inline]
+pub(super) fn is_accessible(table: &mut ClassTable, user: ClassId, member: Resolved) -> bool {
+    let Resolved { holder, flags, .. } = member;
+    if flags.has(Flags::PUBLIC) || user == holder {
+        true
+    } else if flags.has(Flags::PRIVATE) {
+        nest_host(table, user) == nest_host(table, holder)
+    } else {
+        table.share_package(user, holder)
+            || flags.has(Flags::PROTECTED) && inherits(table, user, member)
+    }
+}
+
+/// The condition on a protected member of another package.
+fn inherits(
+    table: &ClassTable,
+    user: ClassId,
+    Resolved { owner, holder, flags }: Resolved,
+) -> bool {
+    let is_subclass = |class, above| table.superclass_chain(class).any(|one| one == above);
+    let is_related = || is_subclass(user, owner) || is_subclass(owner, user);
+    // A missing superclass may make it so, and has a finding of its own.
+    table[user].is_incomplete
+        || is_subclass(user, holder) && (flags.has(Flags::STATIC) || is_related())
+}
+
+/// A class is its own host unless the one that it names is in its package and lists it.
+pub(super) fn nest_host(table: &mut ClassTable, class: ClassId) -> ClassId {
+    let claimed = table[class].outline.nest_host.and_then(|host| table.load(host).ok());
+    let is_valid = |&host: &ClassId| {
+        table.share_package(class, host)
+            && table[host].outline.nest_members.binary_search(&table[class].name).is_ok()
+    };
+    claimed.filter(is_valid).unwrap_or(class)
+}

@@ -1,0 +1,171 @@
+//! Checks the references of all the classes of a report, and adds the findings to it.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::class::{ClassChecker, ClassResult};
+use super::reach::Reach;
+use super::{gaps, locations, severity};
+use crate::loading::resolution::{Outlines, Program};
+use crate::loading::{
+    EntryId, InputError, Service, UnloadableClasses, Warning, WarningKind, World,
+};
+use crate::support::text::count;
+use crate::verify::finding::Tolerance;
+use crate::verify::job::Task;
+use crate::verify::outcome::Linkage;
+use crate::verify::{ClassReport, Options, Severity};
+
+/// How many neighbouring classes a thread takes at a time.
+const BATCH: usize = 256;
+
+/// Adds findings to `classes`, which the verifier has made for `tasks`. Both are sorted by entry. Returns the
+/// totals, and all the warnings about files.
+pub(in crate::verify) fn check(
+    world: &mut World,
+    options: &Options,
+    outlines: &Outlines,
+    tasks: &[(EntryId, Task)],
+    classes: &mut [ClassReport],
+) -> (Linkage, Vec<Warning>) {
+    let met_by_verifier = UnloadableClasses::new(world.flaws());
+    let mut latest = None;
+    // Resolving reads more of the class path. That may show more classes to be unloadable, or to lie at a
+    // wrong path, and then the pass is repeated.
+    let (pass, unloadable) = loop {
+        let unloadable = latest.as_ref().unwrap_or(&met_by_verifier);
+        let pass = Pass::run(Program { world, outlines, unloadable }, options, tasks);
+        let has_new_names = world.correct_names();
+        let now = UnloadableClasses::new(world.flaws());
+        if !has_new_names && now.count() <= unloadable.count() {
+            break (pass, now);
+        }
+        latest = Some(now);
+    };
+    let program = Program { world, outlines, unloadable: &unloadable };
+    let Pass { reach, results, mut warnings, ignored_copies } = pass;
+    let reach = reach.as_ref();
+
+    for class in classes.iter_mut() {
+        class.findings.extend(locations::of_class(program, class.id));
+        if let Some(reach) = reach {
+            judge_class_findings(class, reach, program);
+        }
+    }
+    let mut references = 0;
+    let mut gaps = Vec::new();
+    let mut findings = Vec::new();
+    for (entry, result) in results {
+        references += result.sites;
+        gaps.extend(result.gaps);
+        findings.extend(result.findings.into_iter().map(|finding| (entry, finding)));
+    }
+    findings.extend(gaps::judge_all(program, gaps, reach));
+    for (entry, finding) in findings {
+        if let Ok(position) = classes.binary_search_by_key(&entry, |class| class.id) {
+            classes[position].findings.push(finding);
+        }
+    }
+    locations::add_remaining(program, met_by_verifier.flaws(), classes);
+
+    warnings.extend(unreached_warning(classes));
+    warnings.splice(..0, unloadable.flaws().iter().map(|flaw| flaw.warning.clone()));
+    let reached_methods = reach.map(Reach::method_count);
+    (
+        Linkage { references, ignored_copies, reached_methods, duplicates: world.duplicates() },
+        warnings,
+    )
+}
+
+/// One attempt at all the classes.
+struct Pass {
+    reach: Option<Reach>,
+    /// By entry.
+    results: Vec<(EntryId, ClassResult)>,
+    warnings: Vec<Warning>,
+    ignored_copies: usize,
+}
+
+impl Pass {
+    fn run(program: Program, options: &Options, tasks: &[(EntryId, Task)]) -> Self {
+        let mut warnings = Vec::new();
+        let reach = find_reach(program, options, &mut warnings);
+        let next_batch = AtomicUsize::new(0);
+        let ignored_copies = AtomicUsize::new(0);
+        let work = || {
+            let mut checker = ClassChecker::new(program, options, reach.as_ref());
+            let mut results = Vec::new();
+            while let Some(batch) =
+                tasks.chunks(BATCH).nth(next_batch.fetch_add(1, Ordering::Relaxed))
+            {
+                for &(entry, task) in batch {
+                    if program.world.is_loaded(entry) {
+                        results.extend(checker.check(entry, task).map(|result| (entry, result)));
+                    } else {
+                        ignored_copies.fetch_add(1, Ordering::Relaxed);
+                    }
+                }
+            }
+            results
+        };
+        let per_thread =
+            if tasks.len() > BATCH { rayon::broadcast(|_| work()) } else { vec![work()] };
+        let mut results = Vec::from_iter(per_thread.into_iter().flatten());
+        results.sort_by_key(|&(entry, _)| entry);
+        Self { reach, results, warnings, ignored_copies: ignored_copies.into_inner() }
+    }
+}
+
+fn entry_warning(place: &str, message: String) -> Warning {
+    InputError::new(place, "", message).into_warning(WarningKind::Reachability)
+}
+
+/// `None` means that everything counts as reached.
+fn find_reach(program: Program, options: &Options, warnings: &mut Vec<Warning>) -> Option<Reach> {
+    if options.entry_points.is_empty() {
+        return None;
+    }
+    let (places, services): (Vec<String>, Vec<Service>) =
+        program.world.services().into_iter().unzip();
+    for (place, service) in places.iter().zip(&services) {
+        if let Err(cause) = &service.providers {
+            let message = format!(
+                "the providers of {} are not known, so all code counts as reached: {cause}",
+                service.name
+            );
+            warnings.push(entry_warning(place, message));
+            return None;
+        }
+    }
+    let reach = Reach::find(program, &options.entry_points, &services, options.budget);
+    if reach.is_err() {
+        let message = "following the calls takes more work than --budget allows, so all code counts as reached";
+        warnings.push(entry_warning("--entry", message.into()));
+    }
+    reach.ok()
+}
+
+/// What keeps a class from being loaded or linked matters only if the program needs that class.
+fn judge_class_findings(class: &mut ClassReport, reach: &Reach, program: Program) {
+    if class.findings.is_empty() {
+        return;
+    }
+    let chain = reach.chain_to_class(class.id, &program.outlines.symbols);
+    for finding in &mut class.findings {
+        match &chain {
+            Some(calls) => finding.calls = calls.clone(),
+            None => severity::tolerate(finding, Tolerance::Unreached),
+        }
+    }
+}
+
+/// Status 0 must say what it has assumed.
+fn unreached_warning(classes: &[ClassReport]) -> Option<Warning> {
+    let findings = classes.iter().flat_map(|class| &class.findings);
+    let unreached = findings.filter(|finding| finding.tolerated == Some(Tolerance::Unreached));
+    let number = unreached.filter(|finding| finding.severity == Severity::Note).count();
+    let message = format!(
+        "the entry points do not reach the code of {}, unless by reflection or native code; --format json lists all findings",
+        count(number, "finding")
+    );
+    (number > 0).then(|| entry_warning("--entry", message))
+}

@@ -1,0 +1,183 @@
+//! Resolves a class's references to classes, fields and methods as HotSpot does (JVMS 5.4.3), and makes
+//! the checks that each instruction adds (JVMS 6.5, "Linking Exceptions").
+//!
+//! The checks are in HotSpot's order, because that decides which error is thrown.
+
+use super::access::{self, Resolved};
+use super::fault::{Failure, Fault, Usage};
+use super::{lookup, selection};
+use crate::classfile::descriptor::{self, Parameters};
+use crate::classfile::{CLINIT, Flags, INIT};
+use crate::loading::resolution::{
+    ClassGraph, ClassId, ClassTable, LoadError, MemberRef, Operation, Supertypes, Symbol,
+};
+
+pub(super) struct Resolver<'t, 'p> {
+    pub(super) table: &'t mut ClassTable<'p>,
+    /// The class whose references are resolved.
+    pub(super) current: ClassId,
+}
+
+impl Resolver<'_, '_> {
+    /// JVMS 5.4.3.1.
+    #[inline]
+    pub(super) fn class(&mut self, name: Symbol) -> Result<ClassId, Fault> {
+        let loaded = self.table.load(name).map_err(LoadError::Class);
+        let table = &*self.table;
+        let own_error = table[self.current].error;
+        let class = loaded.map_err(|error| {
+            if Some(error) == own_error { Fault::AlreadyReported } else { Fault::Unloadable(error) }
+        })?;
+        let element = table.element(class);
+        if let Some(error) = table[element].error
+            && Some(error) != own_error
+            && !table.is_subtype(self.current, element)
+        {
+            Err(Fault::Unloadable(error))
+        } else if !table[element].flags.has(Flags::PUBLIC)
+            && !table.share_package(element, self.current)
+        {
+            Err(Fault::ClassNotPublic(element))
+        } else if !table.is_exported_to(element, self.current) {
+            Err(Fault::NotExported(element))
+        } else {
+            Ok(class)
+        }
+    }
+
+    /// Resolves the operand of `new`, `checkcast` and the like.
+    pub(super) fn use_class(&mut self, name: Symbol, operation: Operation) -> Result<(), Failure> {
+        let class = self.class(name).map_err(|fault| Failure::of_class(fault, name))?;
+        if operation == Operation::New && self.table[class].flags.has(Flags::ABSTRACT) {
+            return Err(Failure::of_class(Fault::AbstractClass(class), name));
+        }
+        Ok(())
+    }
+
+    /// Resolves the classes in a field's or a method's descriptor (JVMS 5.4.3.5).
+    pub(super) fn types(&mut self, descriptor: Symbol) -> Result<(), Failure> {
+        let symbols = self.table.symbols();
+        let mut resolve = |one: &[u8]| match descriptor::class_name(one) {
+            Some(name) => self.use_class(symbols.intern(name), Operation::Resolve),
+            None => Ok(()),
+        };
+        match symbols.bytes(descriptor) {
+            method @ [b'(', ..] => {
+                Parameters::of(method).try_for_each(&mut resolve)?;
+                resolve(Parameters::of(method).result())
+            }
+            field => resolve(field),
+        }
+    }
+
+    /// Resolves a field or a method. `in_method` is the name of the method that uses it.
+    pub(super) fn member(
+        &mut self,
+        member: MemberRef,
+        usage: Usage,
+        in_method: Symbol,
+    ) -> Result<Resolved, Failure> {
+        let failure = |fault| Failure::of_member(fault, member, usage);
+        let owner = self.class(member.owner).map_err(failure)?;
+        let is_method = !usage.operation.is_on_field();
+        if is_method && self.table[owner].is_interface() != member.is_of_interface {
+            return Err(failure(Fault::WrongClassKind(owner)));
+        }
+        let polymorphic = lookup::polymorphic_method(self.table, owner, member.signature);
+        let polymorphic = polymorphic.filter(|_| is_method);
+        // An instruction needs no class of the descriptor, unless it makes a `MethodType` of it.
+        if usage.is_handle || polymorphic.is_some() {
+            self.types(member.signature.descriptor)?;
+        }
+        let found = if is_method {
+            let method =
+                polymorphic.or_else(|| lookup::method(self.table, owner, member.signature));
+            method.map(|(method, flags)| (method.class, flags))
+        } else {
+            let field = self.table.search_field(owner, member.signature);
+            field.map(|field| (field.class, self.table.field(field).flags))
+        };
+        // In an incomplete class, a missing supertype may have a member that would be found first.
+        let is_certain =
+            |&(holder, _): &(ClassId, Flags)| holder == owner || !self.table[owner].is_incomplete;
+        let Some((holder, flags)) = found.filter(is_certain) else {
+            let is_unknown = self.table[owner].is_incomplete;
+            return Err(failure(if is_unknown {
+                Fault::AlreadyReported
+            } else {
+                Fault::NoMember(owner)
+            }));
+        };
+        let resolved = Resolved { owner, holder, flags };
+        if is_method {
+            self.check_method(resolved, member, usage).map_err(failure)
+        } else {
+            self.check_field(resolved, usage, in_method).map_err(failure)
+        }
+    }
+
+    fn check_access(&mut self, resolved: Resolved) -> Result<(), Fault> {
+        let Resolved { holder, flags, .. } = resolved;
+        let is_accessible = access::is_accessible(self.table, self.current, resolved);
+        if is_accessible { Ok(()) } else { Err(Fault::Inaccessible { holder, flags }) }
+    }
+
+    fn check_field(
+        &mut self,
+        field: Resolved,
+        usage: Usage,
+        in_method: Symbol,
+    ) -> Result<Resolved, Fault> {
+        let Resolved { holder, flags, .. } = field;
+        self.check_access(field)?;
+        if flags.has(Flags::STATIC) != usage.operation.is_static() {
+            return Err(Fault::WrongStatic { holder });
+        }
+        if usage.operation.writes() && flags.has(Flags::FINAL) {
+            let initialiser = if usage.operation.is_static() { CLINIT } else { INIT };
+            let is_in_initialiser = self.table.symbols().bytes(in_method) == initialiser;
+            let may_write = holder == self.current
+                && !usage.is_handle
+                && (is_in_initialiser || !self.table[holder].outline.guards_finals);
+            if !may_write {
+                return Err(Fault::FinalField { holder });
+            }
+        }
+        Ok(field)
+    }
+
+    fn check_method(
+        &mut self,
+        mut method: Resolved,
+        member: MemberRef,
+        usage: Usage,
+    ) -> Result<Resolved, Fault> {
+        let Resolved { owner, holder, flags } = method;
+        let symbols = self.table.symbols();
+        let has_name = |name: &[u8]| symbols.bytes(member.signature.name) == name;
+        if self.table[owner].is_array() && has_name(b"clone") {
+            method.flags = Flags::PUBLIC;
+        }
+        self.check_access(method)?;
+        let is_special = matches!(usage.operation, Operation::InvokeSpecial | Operation::New);
+        let is_constructor = is_special && has_name(INIT);
+        if is_constructor && holder != owner {
+            return Err(Fault::InheritedConstructor(owner));
+        }
+        if is_special
+            && member.is_of_interface
+            && owner != self.current
+            && !self.table.interfaces(self.current).contains(&owner)
+        {
+            return Err(Fault::IndirectInterface(owner));
+        }
+        if flags.has(Flags::STATIC) != usage.operation.is_static() {
+            return Err(Fault::WrongStatic { holder });
+        }
+        if is_special && !is_constructor {
+            selection::select_special(self.table, self.current, owner, member.signature)
+                .map_err(Fault::Unselectable)?;
+        }
+        Ok(method)
+    }
+}

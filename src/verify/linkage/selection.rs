@@ -1,0 +1,158 @@
+//! Which method a call runs (JVMS 5.4.6), and which methods a class lacks.
+
+use std::rc::Rc;
+
+use ahash::AHashMap;
+
+use super::fault::Unselectable;
+use super::lookup;
+use crate::classfile::Flags;
+use crate::loading::resolution::{
+    ClassGraph, ClassId, ClassTable, Declared, MethodId, Signature, Supertypes, can_override,
+};
+
+type Selection = Result<MethodId, Unselectable>;
+
+/// What `invokevirtual` of the `resolved` method runs on an object of `class`.
+pub(super) fn select(table: &ClassTable, class: ClassId, resolved: MethodId) -> Selection {
+    let declared = table.method(resolved);
+    match table.overrider(class, declared.signature, Some((resolved, declared.flags))) {
+        Some(method) => unless_abstract(method),
+        None => default_method(table, class, declared.signature)
+            .unwrap_or(Err(Unselectable::Abstract(resolved))),
+    }
+}
+
+/// What a call that names `owner` runs on an object of `class`. `None` if the call is not virtual.
+pub(super) fn select_as(
+    table: &ClassTable,
+    class: ClassId,
+    owner: ClassId,
+    name: Signature,
+) -> Option<Selection> {
+    let (resolved, _) =
+        lookup::method(table, owner, name).filter(|&(_, flags)| can_override(flags))?;
+    let selected = select(table, class, resolved);
+    Some(match selected {
+        Ok(method) | Err(Unselectable::Abstract(method))
+            if table[owner].is_interface() && !table.method(method).flags.has(Flags::PUBLIC) =>
+        {
+            Err(Unselectable::NotPublic(method))
+        }
+        _ => selected,
+    })
+}
+
+/// What `invokespecial` of a method of `owner` runs in `current`. `None` if that is not known.
+pub(super) fn select_special(
+    table: &ClassTable,
+    current: ClassId,
+    owner: ClassId,
+    name: Signature,
+) -> Result<Option<MethodId>, Unselectable> {
+    let start = table.start_of_special(current, owner);
+    let declared = if table[start].is_interface() {
+        table
+            .own_method(start, name)
+            .or_else(|| lookup::public_method_of_object(table, start, name))
+    } else {
+        let mut methods =
+            table.superclass_chain(start).filter_map(|class| table.own_method(class, name));
+        methods.find(|(_, flags)| !flags.has(Flags::STATIC))
+    };
+    match declared {
+        Some(method) => unless_abstract(method).map(Some),
+        None if table[start].is_incomplete => Ok(None),
+        None => default_method(table, start, name).transpose(),
+    }
+}
+
+fn unless_abstract((method, flags): (MethodId, Flags)) -> Selection {
+    if flags.has(Flags::ABSTRACT) { Err(Unselectable::Abstract(method)) } else { Ok(method) }
+}
+
+/// What a class inherits from its interfaces. `None` if none of them has the method.
+pub(super) fn default_method(
+    table: &ClassTable,
+    class: ClassId,
+    name: Signature,
+) -> Option<Selection> {
+    let mut candidates = table.maximally_specific(class, name);
+    // The names make the choice the same in every run.
+    candidates
+        .sort_by_key(|&(method, flags)| (flags.has(Flags::ABSTRACT), table.name(method.class)));
+    match candidates[..] {
+        [(first, _), (second, flags), ..] if !flags.has(Flags::ABSTRACT) => {
+            Some(Err(Unselectable::Conflict(first, second)))
+        }
+        _ => candidates.first().copied().map(unless_abstract),
+    }
+}
+
+/// The class that a call names, and its method.
+type VirtualCall = (ClassId, Signature);
+
+/// For each class, the calls that select nothing on an object of it.
+#[derive(Default)]
+pub(super) struct OpenMethods {
+    of_classes: AHashMap<ClassId, Rc<[VirtualCall]>>,
+    of_lambdas: AHashMap<ClassId, Rc<[MethodId]>>,
+}
+
+/// The methods of a class that take part in overriding.
+fn virtual_methods(table: &ClassTable, class: ClassId) -> impl Iterator<Item = Declared> {
+    table[class].outline.methods.iter().filter(|method| can_override(method.flags))
+}
+
+impl OpenMethods {
+    /// This fast path looks only at what a class adds to its superclass. The reference path asks
+    /// [`select_as`] about every method of every supertype.
+    pub(super) fn of_class(&mut self, table: &ClassTable, class: ClassId) -> Rc<[VirtualCall]> {
+        if let Some(known) = self.of_classes.get(&class) {
+            return known.clone();
+        }
+        let Some(superclass) = table.superclass(class) else { return Rc::default() };
+        let mut calls = self.of_class(table, superclass).to_vec();
+        let interfaces = table.supertypes(class).iter().copied().filter(|&above| table[above].is_interface());
+        for interface in interfaces.clone().filter(|&above| !table.is_subtype(superclass, above)) {
+            calls.extend(virtual_methods(table, interface).map(|method| (interface, method.signature)));
+        }
+        for method in virtual_methods(table, class) {
+            calls.extend(method.flags.has(Flags::ABSTRACT).then_some((class, method.signature)));
+            if !method.flags.has(Flags::PUBLIC) {
+                let implemented = table.maximally_specific(class, method.signature);
+                calls.extend(implemented.iter().map(|(above, _)| (above.class, method.signature)));
+            }
+        }
+        // Any interface can be called with the public methods of `Object`.
+        if let Some(interface) = interfaces.clone().next()
+            && let Some(object) = table.superclass(interface)
+        {
+            let overridable = virtual_methods(table, object).filter(|method| !method.flags.has(Flags::FINAL));
+            let public = overridable.filter(|method| method.flags.has(Flags::PUBLIC));
+            calls.extend(public.map(|method| (interface, method.signature)));
+        }
+        calls.sort_unstable();
+        calls.dedup();
+        calls.retain(|&(owner, name)| matches!(select_as(table, class, owner, name), Some(Err(_))));
+        self.of_classes.entry(class).or_insert(calls.into()).clone()
+    }
+
+    /// The methods that a lambda for `interface` must implement.
+    pub(super) fn of_lambda(&mut self, table: &ClassTable, interface: ClassId) -> Rc<[MethodId]> {
+        let find = || {
+            let all =
+                table.supertypes(interface).iter().filter(|&&above| table[above].is_interface());
+            let names = all.flat_map(|&above| virtual_methods(table, above)).map(|method| method.signature);
+            let own = names.filter(|&name| lookup::public_method_of_object(table, interface, name).is_none());
+            let mut open = Vec::from_iter(own.filter_map(|name| match default_method(table, interface, name) {
+                Some(Err(Unselectable::Abstract(method))) => Some(method),
+                _ => None,
+            }));
+            open.sort_by_key(|&method| (table.name(method.class), method));
+            open.dedup();
+            open.into()
+        };
+        self.of_lambdas.entry(interface).or_insert_with(find).clone()
+    }
+}
