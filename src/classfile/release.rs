@@ -24,6 +24,13 @@ pub(crate) enum Quirk {
     /// Any `NameAndType` of `<init>` or `<clinit>` must have a descriptor that such a method may
     /// have.
     InitialiserNameAndType,
+    /// If a private access needs a class's nest, and its host does not have it as a member, the error is an
+    /// `IncompatibleClassChangeError`. Later releases make the class its own host.
+    StrictNests,
+    /// Conflicting default methods give an `AbstractMethodError` if `invokeinterface` meets them.
+    ConflictIsAbstractMethod,
+    /// Whatever keeps an `invokedynamic` from linking is wrapped in a `BootstrapMethodError`.
+    WrappedCallSiteErrors,
     /// Of several entries of a jar at one path `X.class/`, the last is always read. Later releases
     /// read the first, or the last if they have used another entry since they looked for the class.
     LastSlashEntry,
@@ -51,6 +58,9 @@ impl Quirk {
             Self::InitialiserNameAndType => 0..=17,
             Self::JsrAtEnd => 0..=18,
             Self::LastSlashEntry => 0..=20,
+            Self::StrictNests => 0..=14,
+            Self::ConflictIsAbstractMethod => 0..=24,
+            Self::WrappedCallSiteErrors => 0..=8,
             Self::EmptyStackMapLength => 0..=24,
             Self::SpecialOwnerByConstant => 0..=24,
         }

@@ -35,6 +35,9 @@ pub(crate) const COPIES: usize = 10_000;
 /// Bytes of the classes that one thread has read for look-ups, and keeps until it verifies them.
 pub(crate) const PREFETCHED_BYTES: usize = 32 * MIB;
 
+/// Classes that one thread keeps loaded while it resolves references. With more, it starts afresh.
+pub(crate) const TABLE_CLASSES: usize = 20_000;
+
 /// Digests that are checked for one part of a signed jar. Signers write one or two.
 pub(crate) const DIGESTS: usize = 8;
 

@@ -40,7 +40,8 @@ fn run(
 ) -> Report {
     let tasks: Vec<_> = tasks.collect();
     let outlines = (options.policy == Policy::Runtime).then(Arc::<Outlines>::default);
-    let options = &Options { outlines, ..options.clone() };
+    let with_outlines = Options { outlines, ..options.clone() };
+    let options = &with_outlines;
     let (jobs, mut classes, stats) = retry_if_misplaced(world, |world| {
         let job = |&(entry, task): &(EntryId, Task)| Job { entry, scope: world.scope(entry), task };
         let jobs: Vec<_> = tasks.iter().map(job).collect();
@@ -72,6 +73,10 @@ fn run(
     warnings.extend(of_files);
     let mut report = Report::new(classes, errors, warnings, stats);
     report.linkage = linkage;
+    // Freeing millions of small pieces takes a while, and nothing has to wait for it.
+    if let Some(outlines) = with_outlines.outlines {
+        rayon::spawn(move || drop(outlines));
+    }
     report
 }
 

@@ -16,14 +16,12 @@ import java.nio.file.Paths;
 public class Execute {
     public static void main(String[] args) throws IOException, ReflectiveOperationException {
         URL[] path = {Paths.get(args[0]).toUri().toURL()};
-        StringBuilder answers = new StringBuilder();
         try (URLClassLoader loader = new URLClassLoader(path, ClassLoader.getSystemClassLoader().getParent())) {
             for (String line : Files.readAllLines(Paths.get(args[1]))) {
                 String[] names = line.replace('/', '.').split(" ");
-                answers.append(answer(names[0], names[1], loader)).append('\n');
+                System.out.println(answer(names[0], names[1], loader));
             }
         }
-        System.out.print(answers);
     }
 
     private static String answer(String host, String receiver, ClassLoader loader) throws ReflectiveOperationException {

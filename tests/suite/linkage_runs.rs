@@ -15,6 +15,9 @@ use crate::support::{Sandbox, findings, java, text};
 /// How many cases fit into one model.
 const BATCH: u64 = 2_500;
 
+/// The answer for a case on which HotSpot itself crashes.
+const CRASH: &str = "crash";
+
 /// `ok` or the first line of the error, for each case. Their classes are in the folder `classes`.
 pub(crate) fn execute(
     release: u16,
@@ -24,12 +27,23 @@ pub(crate) fn execute(
     java::compile_for(8, "Execute.java", &sandbox.path("tools"));
     let line =
         |(host, receiver): &(&str, Option<&str>)| format!("{host} {}\n", receiver.unwrap_or("-"));
-    sandbox.write("jobs", cases.iter().map(line).collect::<String>());
-    let mut command = Command::new(java::home_of(release).join("bin/java"));
-    command.current_dir(sandbox.path("")).args(["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]);
-    let output = java::succeed(command.args(["-cp", "tools", "Execute", "classes", "jobs"]));
-    assert_eq!(output.lines().count(), cases.len());
-    output.lines().map(String::from).collect()
+    let java = java::home_of(release).join("bin/java");
+    let mut answers = Vec::new();
+    while answers.len() < cases.len() {
+        sandbox.write("jobs", cases[answers.len()..].iter().map(line).collect::<String>());
+        let mut command = Command::new(&java);
+        command.current_dir(sandbox.path("")).args(["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]);
+        let output = command.args(["-cp", "tools", "Execute", "classes", "jobs"]).output().unwrap();
+        let [out, err] =
+            [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        answers.extend(out.lines().take_while(|line| !line.starts_with('#')).map(String::from));
+        if !output.status.success() {
+            assert!(out.contains("A fatal error has been detected"), "{err}");
+            answers.push(CRASH.into());
+        }
+    }
+    assert_eq!(answers.len(), cases.len());
+    answers
 }
 
 /// The simple name of the error in a line that Java prints.
@@ -101,6 +115,9 @@ fn bcmc_predicts_what_one_instruction_throws_in_a_generated_hierarchy() {
             for (case, answer) in cases.iter().zip(&answers) {
                 let predicted = predictions(case, &by_name);
                 *counts.entry(error_of(answer).into()).or_default() += 1;
+                if answer == CRASH {
+                    continue;
+                }
                 if !agrees(answer, &predicted, release) {
                     let classes =
                         Vec::from_iter(case.classes.iter().map(Value::to_string)).join("\n  ");
@@ -122,6 +139,10 @@ fn bcmc_predicts_what_one_instruction_throws_in_a_generated_hierarchy() {
             }
         }
         println!("Java {release}: {counts:?}");
+        assert!(
+            counts.get(CRASH).is_none_or(|&crashes| crashes as u64 <= 1 + total / 500),
+            "{counts:?}"
+        );
         assert!(counts.len() >= 8 && counts["ok"] as u64 > total / 4, "{counts:?}");
         for ([rule, ..], message) in
             messages.into_iter().filter(|([rule, ..], _)| rule != "refused-dependency")

@@ -79,7 +79,9 @@ impl Metadata {
         }));
         let fitting = artifacts.iter().filter(|(artifact, _)| file_name.starts_with(artifact));
         let own = fitting.max_by_key(|(artifact, _)| artifact.len());
-        let only = artifacts.first().filter(|_| artifacts.len() == 1);
+        // A name without a version, such as `app.jar`, may have been given to any artifact.
+        let is_renamed = !file_name.contains(|c: char| c.is_ascii_digit());
+        let only = artifacts.first().filter(|_| artifacts.len() == 1 && is_renamed);
         let version_of = |(_, version): &(String, String)| version.clone();
         let stated = || {
             let main = &manifest?.main;

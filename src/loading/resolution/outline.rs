@@ -167,7 +167,8 @@ impl Errors {
     }
 }
 
-/// A place in the code that uses a constant.
+/// A place in the code that uses a constant. It also stands for the later places in its method that do the
+/// same.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
     pub(crate) offset: Offset,
@@ -175,6 +176,19 @@ pub(crate) struct Site {
     pub(crate) operation: Operation,
     /// The errors that the handlers around it are [written for](JavaError::handled_by).
     pub(crate) handled: Errors,
+    /// How many places it stands for.
+    pub(crate) count: u8,
+}
+
+impl Site {
+    pub(super) fn new(
+        offset: Offset,
+        constant: ConstantId,
+        operation: Operation,
+        handled: Errors,
+    ) -> Self {
+        Self { offset, constant, operation, handled, count: 1 }
+    }
 }
 
 impl Outline {
@@ -207,7 +221,7 @@ impl Outline {
         &self.bootstraps[usize::from(id.0)]
     }
 
-    /// The sites of the method at this position, by their offsets.
+    /// The sites of the method at this position.
     pub(crate) fn sites(&self, method: usize) -> &[Site] {
         let Some(&end) = self.site_ends.get(method) else { return &[] };
         let start = method.checked_sub(1).map_or(0, |before| self.site_ends[before]);

@@ -6,7 +6,9 @@ use super::outline::{
 use super::symbols::{Signature, Symbol, Symbols};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode;
-use crate::classfile::{ClassFile, Code, JavaError, Offset, Pool, PoolIndex, Stub, Tag, Version};
+use crate::classfile::{
+    ClassFile, Code, Handler, JavaError, MemberName, Offset, Pool, PoolIndex, Stub, Tag, Version,
+};
 
 pub(super) fn of_stub(class: &Stub, version: Version, symbols: &Symbols) -> Outline {
     let declare = |methods: bool| {
@@ -23,11 +25,10 @@ pub(super) fn of_class(class: &ClassFile, symbols: &Symbols) -> Outline {
         texts: vec![None; class.pool.count()],
         ids: vec![None; class.pool.count()],
         constants: Vec::with_capacity(class.pool.count() / 2),
+        latest_sites: vec![0; class.pool.count()],
     };
-    let fields = class
-        .fields
-        .iter()
-        .map(|field| (symbols.signature(crate::classfile::MemberName::of(field)), field.flags));
+    let fields =
+        class.fields.iter().map(|field| (symbols.signature(MemberName::of(field)), field.flags));
     let fields = Declarations::new(fields);
     let methods = Declarations::new(class.methods.iter().map(|method| {
         let name = symbols.intern(method.name);
@@ -66,6 +67,8 @@ struct Outliner<'c> {
     texts: Vec<Option<Symbol>>,
     ids: Vec<Option<ConstantId>>,
     constants: Vec<Constant>,
+    /// By constant, the position of its latest site, if it has one.
+    latest_sites: Vec<usize>,
 }
 
 impl Outliner<'_> {
@@ -113,28 +116,44 @@ impl Outliner<'_> {
     }
 
     fn add_sites(&mut self, code: &Code, sites: &mut Vec<Site>) {
-        let first = sites.len();
         let pool = self.pool;
-        let mut add = |offset, index, operation| {
-            let constant = self.add(index);
-            sites.push(Site { offset, constant, operation, handled: Errors::default() });
-        };
-        for (offset, instruction) in Instruction::all(code.bytecode) {
+        let first = sites.len();
+        let handlers = code.handlers().filter(|handler| pool.tag(handler.catch_type) == Tag::Class);
+        let handlers = Vec::from_iter(handlers);
+        let mut guards = Guards::new(&handlers, pool);
+        let mut offset = Offset(0);
+        while let Ok(instruction) = Instruction::at(code.bytecode, offset) {
             if let Operand::Constant(index, _) = instruction.operand
                 && let Some(operation) = operation_of(instruction.opcode, pool.tag(index))
             {
-                add(offset, index, operation);
+                let site = Site::new(offset, self.add(index), operation, guards.at(offset));
+                self.add_site(site, sites, first);
             }
+            offset = instruction.next;
         }
-        if code.handlers().len() == 0 {
-            return;
+        // A JVM resolves a catch type while it looks for a handler, where no other handler helps.
+        for handler in handlers {
+            let class = self.add(handler.catch_type);
+            let site = Site::new(handler.target, class, Operation::Resolve, Errors::default());
+            self.add_site(site, sites, first);
         }
-        for handler in code.handlers().filter(|handler| pool.tag(handler.catch_type) == Tag::Class)
+    }
+
+    /// Adds a site, unless it repeats one of the same method. Those are the ones from `first` on.
+    #[inline]
+    fn add_site(&mut self, site: Site, sites: &mut Vec<Site>, first: usize) {
+        let latest = &mut self.latest_sites[site.constant.index()];
+        if *latest >= first
+            && let Some(known) = sites.get_mut(*latest)
+            && (known.constant, known.operation, known.handled)
+                == (site.constant, site.operation, site.handled)
+            && known.count < u8::MAX
         {
-            add(handler.target, handler.catch_type, Operation::Resolve);
+            known.count += 1;
+        } else {
+            *latest = sites.len();
+            sites.push(site);
         }
-        sites[first..].sort_by_key(|site| site.offset);
-        mark_handled(code, pool, &mut sites[first..]);
     }
 }
 
@@ -172,25 +191,38 @@ fn operation_of(opcode: Opcode, tag: Tag) -> Option<Operation> {
     })
 }
 
-/// Sets [`Site::handled`] in one sweep over the sites, which must be sorted by offset.
-fn mark_handled(code: &Code, pool: &Pool, sites: &mut [Site]) {
-    let mut ranges = Vec::new();
-    for handler in code.handlers().filter(|handler| pool.tag(handler.catch_type) == Tag::Class) {
-        let errors = JavaError::handled_by(handler.class_name(pool));
-        ranges.extend(errors.map(|error| (handler.start, handler.end, error)));
-    }
-    if ranges.is_empty() {
-        return;
-    }
-    ranges.sort_unstable();
-    let mut ranges = ranges.into_iter().peekable();
-    let mut handled_until = [Offset(0); JavaError::COUNT];
-    for site in sites {
-        while let Some((_, end, error)) = ranges.next_if(|&(start, ..)| start <= site.offset) {
-            handled_until[error as usize] = end.max(handled_until[error as usize]);
+/// Tells which errors are handled at each offset, in one sweep over the code.
+struct Guards {
+    /// The ranges that have not begun, with the first one last.
+    ahead: Vec<(Offset, Offset, JavaError)>,
+    /// For each error, the furthest end of the ranges that have begun. `None` until one has.
+    ends: Option<[Offset; JavaError::COUNT]>,
+}
+
+impl Guards {
+    fn new(handlers: &[Handler], pool: &Pool) -> Self {
+        let mut ahead = Vec::new();
+        for handler in handlers {
+            let errors = JavaError::handled_by(handler.class_name(pool));
+            ahead.extend(errors.map(|error| (handler.start, handler.end, error)));
         }
-        for (bit, &end) in handled_until.iter().enumerate() {
-            site.handled.0 |= u16::from(site.offset < end) << bit;
+        ahead.sort_unstable_by(|a, b| b.cmp(a));
+        Self { ahead, ends: None }
+    }
+
+    /// `offset` must not be lower than in the call before.
+    #[inline]
+    fn at(&mut self, offset: Offset) -> Errors {
+        while let Some((_, end, error)) = self.ahead.pop_if(|&mut (start, ..)| start <= offset) {
+            let furthest = &mut self.ends.get_or_insert_default()[error as usize];
+            *furthest = end.max(*furthest);
         }
+        let bits = self
+            .ends
+            .iter()
+            .flatten()
+            .enumerate()
+            .map(|(bit, &end)| u16::from(offset < end) << bit);
+        Errors(bits.sum())
     }
 }

@@ -14,7 +14,7 @@ use super::ids::{ClassId, FieldId, MethodId};
 use super::outline::{Declared, Outline};
 use super::outlines::Outlines;
 use super::symbols::{Signature, Symbol, Symbols};
-use crate::classfile::{ARRAY_INTERFACES, Flags, OBJECT, descriptor};
+use crate::classfile::{ARRAY_INTERFACES, Flags, OBJECT, Release, descriptor};
 use crate::loading::warnings::{FlawId, UnloadableClasses};
 use crate::loading::{EntryId, Hierarchy, LoadFailure, Scope, Summary, World};
 
@@ -109,6 +109,11 @@ impl<'p> ClassTable<'p> {
         &self.program.outlines.symbols
     }
 
+    /// The release of the JVM that links the classes.
+    pub(crate) fn release(&self) -> Release {
+        self.program.world.platform().release
+    }
+
     pub(crate) fn name(&self, class: ClassId) -> &'p [u8] {
         self.symbols().bytes(self[class].name)
     }
@@ -119,6 +124,10 @@ impl<'p> ClassTable<'p> {
 
     pub(crate) fn field(&self, id: FieldId) -> Declared {
         self[id.class].outline.fields.at(id.position())
+    }
+
+    pub(crate) fn class_count(&self) -> usize {
+        self.classes.len()
     }
 
     /// The units of work since the last call.

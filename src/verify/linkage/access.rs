@@ -1,5 +1,6 @@
 //! Which fields and methods a class may use (JVMS 5.4.4).
 
+use super::fault::Fault;
 use crate::classfile::Flags;
 use crate::loading::resolution::{ClassGraph, ClassId, ClassTable, Supertypes};
 
@@ -14,16 +15,28 @@ pub(super) struct Resolved {
 }
 
 #[inline]
-pub(super) fn is_accessible(table: &mut ClassTable, user: ClassId, member: Resolved) -> bool {
+pub(super) fn check(table: &mut ClassTable, user: ClassId, member: Resolved) -> Result<(), Fault> {
     let Resolved { holder, flags, .. } = member;
     if flags.has(Flags::PUBLIC) || user == holder {
-        true
-    } else if flags.has(Flags::PRIVATE) {
-        nest_host(table, user) == nest_host(table, holder)
-    } else {
-        table.share_package(user, holder)
-            || flags.has(Flags::PROTECTED) && inherits(table, user, member)
+        return Ok(());
     }
+    if flags.has(Flags::PRIVATE) {
+        let hosts = [user, holder].map(|class| (class, nest_host(table, class)));
+        if hosts[0].1 == hosts[1].1 {
+            return Ok(());
+        }
+        let is_false_claim = |&(class, host): &(ClassId, ClassId)| {
+            host == class && table[class].outline.nest_host.is_some()
+        };
+        if let Some((claimant, _)) = hosts.into_iter().find(is_false_claim) {
+            return Err(Fault::BrokenNest { holder, claimant });
+        }
+    } else if table.share_package(user, holder)
+        || flags.has(Flags::PROTECTED) && inherits(table, user, member)
+    {
+        return Ok(());
+    }
+    Err(Fault::Inaccessible { holder, flags })
 }
 
 /// The condition on a protected member of another package.
@@ -40,7 +53,7 @@ fn inherits(
 }
 
 /// A class is its own host unless the one that it names is in its package and lists it.
-pub(super) fn nest_host(table: &mut ClassTable, class: ClassId) -> ClassId {
+fn nest_host(table: &mut ClassTable, class: ClassId) -> ClassId {
     let claimed = table[class].outline.nest_host.and_then(|host| table.load(host).ok());
     let is_valid = |&host: &ClassId| {
         table.share_package(class, host)

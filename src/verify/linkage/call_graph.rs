@@ -5,16 +5,16 @@
 //! the class path too, which may call back into the inputs. It does not follow reflection.
 
 use ahash::{AHashMap, AHashSet};
-use petgraph::graph::{Graph, NodeIndex};
 
+use super::events::{Effect, Event, EventGraph, EventId};
 use super::{lookup, selection};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{CLINIT, Flags, INIT, JavaError, MemberName, Offset};
+use crate::loading::Service;
 use crate::loading::resolution::{
     ClassGraph, ClassId, ClassTable, Constant, MemberRef, MethodId, Operation, Outline, Site,
     Supertypes, Symbol, can_override,
 };
-use crate::loading::{EntryId, Service};
 use crate::support::meter::{Meter, OutOfBudget};
 use crate::support::text::encode;
 use crate::verify::entry_points::EntryPoint;
@@ -28,51 +28,27 @@ const SERIALISATION_HOOKS: [(&[u8], &[u8]); 5] = [
     (b"readResolve", b"()Ljava/lang/Object;"),
 ];
 
-/// Something that happens when the program runs. An edge leads to what it may cause.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Event {
-    Start,
-    Run(MethodId),
-    /// A virtual call that names this class, and resolves to this method.
-    Call(ClassId, MethodId),
-    Initialise(ClassId),
-    /// An object is made. For an interface, that is a lambda.
-    Instantiate(ClassId),
-    /// The providers of this service are loaded.
-    Serve(Symbol),
-    /// A JVM tries to load this class, and fails.
-    FailToLoad(EntryId),
-}
-
-/// An edge out of a method has the offset of its instruction.
-pub(super) type CallGraph = Graph<Event, Offset>;
-
 /// The graph begins with [`Event::Start`], and has only what that can reach.
 pub(super) fn build(
     table: &mut ClassTable,
     entry_points: &[EntryPoint],
     services: &[Service],
     meter: &mut Meter,
-) -> Result<CallGraph, OutOfBudget> {
+) -> Result<EventGraph, OutOfBudget> {
     let mut builder = Builder {
         table,
-        graph: CallGraph::new(),
-        nodes: AHashMap::new(),
+        graph: EventGraph::new(),
         providers: AHashMap::new(),
         calls: AHashMap::new(),
         instances: AHashMap::new(),
         inherited_targets: AHashSet::new(),
-        cause: NodeIndex::new(0),
         offset: Offset(0),
     };
-    builder.graph.add_node(Event::Start);
     entry_points.iter().for_each(|&entry| builder.enter(entry));
     services.iter().for_each(|service| builder.add_service(service));
-    // New nodes go to the end, so the graph is its own list of work.
-    for next in (1..).map(NodeIndex::new) {
-        let Some(&event) = builder.graph.node_weight(next) else { break };
-        builder.cause = next;
-        builder.expand(event, meter)?;
+    // New events go to the end, so the graph is its own list of work.
+    while let Some((id, event)) = builder.graph.advance() {
+        builder.expand(id, event, meter)?;
         meter.spend(builder.table.take_work())?;
     }
     Ok(builder.graph)
@@ -80,26 +56,19 @@ pub(super) fn build(
 
 struct Builder<'t, 'p> {
     table: &'t mut ClassTable<'p>,
-    graph: CallGraph,
-    nodes: AHashMap<Event, NodeIndex>,
+    graph: EventGraph,
     providers: AHashMap<Symbol, Vec<Symbol>>,
     /// By class, the virtual calls that name it, and its subtypes that have objects.
-    calls: AHashMap<ClassId, Vec<(NodeIndex, MethodId)>>,
+    calls: AHashMap<ClassId, Vec<(EventId, MethodId)>>,
     instances: AHashMap<ClassId, Vec<ClassId>>,
     /// The edges from calls to inherited methods, which many classes would add again.
-    inherited_targets: AHashSet<(NodeIndex, MethodId)>,
-    /// Where new edges start.
-    cause: NodeIndex,
+    inherited_targets: AHashSet<(EventId, MethodId)>,
+    /// The instruction that is being followed.
     offset: Offset,
 }
 
 impl Builder<'_, '_> {
-    fn add_edge(&mut self, from: NodeIndex, event: Event) {
-        let node = *self.nodes.entry(event).or_insert_with(|| self.graph.add_node(event));
-        self.graph.add_edge(from, node, self.offset);
-    }
-
-    /// Records that the current cause may lead to `event`. The platform's code is not followed.
+    /// Records that the current event may lead to `event`. The platform's code is not followed.
     fn lead_to(&mut self, event: Event) {
         let is_of_platform = match event {
             Event::Run(MethodId { class, .. })
@@ -108,7 +77,7 @@ impl Builder<'_, '_> {
             _ => false,
         };
         if !is_of_platform {
-            self.add_edge(self.cause, event);
+            self.graph.add_effect(event, self.offset);
         }
     }
 
@@ -165,23 +134,20 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn expand(&mut self, event: Event, meter: &mut Meter) -> Result<(), OutOfBudget> {
+    fn expand(&mut self, id: EventId, event: Event, meter: &mut Meter) -> Result<(), OutOfBudget> {
         match event {
             Event::Start | Event::FailToLoad(_) => {}
             Event::Run(method) => {
                 let outline = self.table[method.class].outline.clone();
                 for site in outline.sites(method.position()) {
-                    let edges = self.graph.edge_count();
                     let constants = self.follow(&outline, site, method.class);
-                    let bytes = (self.graph.edge_count() - edges)
-                        * size_of::<petgraph::graph::Edge<Offset>>();
-                    meter.spend(constants + bytes + self.table.take_work())?;
+                    meter.spend(constants * size_of::<Effect>() + self.table.take_work())?;
                 }
             }
             Event::Call(owner, resolved) => {
-                self.calls.entry(owner).or_default().push((self.cause, resolved));
+                self.calls.entry(owner).or_default().push((id, resolved));
                 for class in self.instances.get(&owner).cloned().unwrap_or_default() {
-                    self.dispatch(self.cause, resolved, class);
+                    self.dispatch(id, resolved, class);
                 }
             }
             Event::Initialise(class) => self.initialise(class),
@@ -293,11 +259,8 @@ impl Builder<'_, '_> {
             return;
         }
         let table = &*self.table;
-        let has_default_method = |&interface: &ClassId| {
-            let mut methods = table[interface].outline.methods.iter();
-            table[interface].is_interface()
-                && methods.any(|method| !method.flags.has(Flags::ABSTRACT | Flags::STATIC))
-        };
+        let has_default_method =
+            |&above: &ClassId| selection::declares_default_methods(table, above);
         let interfaces = table.supertypes(class).iter().copied().filter(has_default_method);
         for supertype in Vec::from_iter(table.superclass(class).into_iter().chain(interfaces)) {
             self.lead_to(Event::Initialise(supertype));
@@ -316,12 +279,12 @@ impl Builder<'_, '_> {
     }
 
     /// Adds the method that a virtual call runs on an object of `class`.
-    fn dispatch(&mut self, call: NodeIndex, resolved: MethodId, class: ClassId) {
+    fn dispatch(&mut self, call: EventId, resolved: MethodId, class: ClassId) {
         if let Ok(target) = selection::select(self.table, class, resolved)
             && self.table[target.class].entry.is_some()
             && (target.class == class || self.inherited_targets.insert((call, target)))
         {
-            self.add_edge(call, Event::Run(target));
+            self.graph.add_target(call, target);
         }
     }
 

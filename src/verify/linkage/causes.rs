@@ -3,10 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use super::access;
 use super::fault::{Failure, Fault, Target};
+use crate::classfile::INIT;
 use crate::classfile::descriptor::Parameters;
-use crate::classfile::{Flags, INIT};
 use crate::loading::resolution::{ClassId, ClassTable, MethodId, Signature, Supertypes};
 use crate::loading::{Platform, Releases, package_of};
 use crate::support::limits;
@@ -15,7 +14,7 @@ use crate::verify::Finding;
 
 /// Adds notes and advice to the finding for a failure in the class `current`.
 pub(super) fn explain(
-    table: &mut ClassTable,
+    table: &ClassTable,
     current: ClassId,
     failure: &Failure,
     finding: &mut Finding,
@@ -39,18 +38,12 @@ pub(super) fn explain(
                 "if the JVM gets --add-exports {module}/{package}=ALL-UNNAMED, give that to bcmc too"
             ));
         }
-        (&Fault::Inaccessible { holder, flags }, _) => {
-            if flags.has(Flags::PRIVATE) {
-                finding.notes.extend(
-                    [current, holder].into_iter().find_map(|class| broken_nest(table, class)),
-                );
-            }
-            finding.notes.extend(copies(table, current, table.name(holder)));
-        }
         (
             &(Fault::ClassNotPublic(class)
             | Fault::AbstractClass(class)
             | Fault::WrongClassKind(class)
+            | Fault::Inaccessible { holder: class, .. }
+            | Fault::BrokenNest { holder: class, .. }
             | Fault::WrongStatic { holder: class }
             | Fault::FinalField { holder: class }),
             _,
@@ -140,17 +133,6 @@ fn copies(table: &ClassTable, user: ClassId, class: &[u8]) -> Option<String> {
     table.program.world.note_on_copies(class, table[user].entry?, table.scope)
 }
 
-fn broken_nest(table: &mut ClassTable, class: ClassId) -> Option<String> {
-    let claimed = table[class].outline.nest_host?;
-    (access::nest_host(table, class) == class).then(|| {
-        format!(
-            "{} names {} as its nest host, which is missing, is in another package, or does not list it",
-            decode(table.name(class)),
-            table.symbols().text(claimed)
-        )
-    })
-}
-
 fn releases_with_member(table: &ClassTable, owner: ClassId, wanted: Signature) -> Releases {
     let member = table.symbols().member(wanted);
     let mut classes = searched_classes(table, owner);
@@ -163,7 +145,7 @@ fn releases_with_member(table: &ClassTable, owner: ClassId, wanted: Signature) -
 
 /// Says which releases have something that this one lacks. Returns whether there are any.
 fn add_releases(table: &ClassTable, releases: Releases, finding: &mut Finding) -> bool {
-    let release = table.program.world.platform().release;
+    let release = table.release();
     let is_elsewhere = !releases.is_empty() && !releases.contains(release);
     if is_elsewhere {
         finding.notes.push(format!("Java {release} does not have it, unlike {releases}"));

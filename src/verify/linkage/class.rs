@@ -56,7 +56,9 @@ impl<'p> ClassChecker<'p> {
     /// `None` if a JVM cannot load the class at all. The verifier has a finding for that.
     pub(super) fn check(&mut self, entry: EntryId, task: Task) -> Option<ClassResult> {
         let scope = self.program.world.program_scope(entry);
-        self.table.take_if(|(table, _)| table.scope != scope);
+        self.table.take_if(|(table, _)| {
+            table.scope != scope || table.class_count() > limits::TABLE_CLASSES
+        });
         let new_table = || (ClassTable::new(self.program, scope), OpenMethods::default());
         let (table, open_methods) = self.table.get_or_insert_with(new_table);
         let current = table.load_entry(entry)?;
@@ -130,8 +132,8 @@ impl Visit<'_, '_> {
             (0..outline.methods.iter().len()).filter(|&method| task.includes_method(method))
         {
             let sites = outline.sites(method);
-            self.result.sites += sites.len();
             for site in sites {
+                self.result.sites += usize::from(site.count);
                 let bit = 1 << site.operation as u16;
                 // Whether a write links also depends on the method that it is in.
                 if self.linked[site.constant.index()] & bit == 0
@@ -168,7 +170,9 @@ impl Visit<'_, '_> {
                 if let Some(lambda) = outcome.lambda {
                     is_clean = self.check_lambda(&lambda, method, site)?;
                 }
-                outcome.failures
+                let is_call_site = matches!(self.outline.constant(constant), Constant::Dynamic(..));
+                let in_call_site = |failure| Failure { is_in_call_site: is_call_site, ..failure };
+                outcome.failures.into_iter().map(in_call_site).collect()
             }
         };
         for failure in
@@ -206,7 +210,7 @@ impl Visit<'_, '_> {
         let failed = &mut self.failed[position];
         let is_handled = site.handled.contains(failed.throws);
         let place = Place { class: self.entry, method, offset: site.offset, is_handled };
-        failed.places += 1;
+        failed.places += usize::from(site.count);
         if failed.worst.is_none_or(|worst| place.rank(self.reach) < worst.rank(self.reach)) {
             failed.worst = Some(place);
         }
@@ -267,8 +271,7 @@ impl Visit<'_, '_> {
             return Ok(());
         }
         let open = self.open_methods.of_class(table, class);
-        let mut signatures =
-            Vec::from_iter(open.iter().map(|&(_, name)| name));
+        let mut signatures = Vec::from_iter(open.iter().map(|&(_, name)| name));
         signatures.sort_by_key(|&name| {
             [name.name, name.descriptor].map(|part| table.symbols().bytes(part))
         });

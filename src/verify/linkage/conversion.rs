@@ -53,6 +53,7 @@ pub(super) fn is_convertible(table: &mut ClassTable, from: &[u8], to: &[u8]) -> 
 /// Whether a cast may succeed where [`is_convertible`] fails. Only for primitives and their wrappers is
 /// it known beforehand that it cannot.
 pub(super) fn may_be_cast(from: &[u8], to: &[u8]) -> bool {
-    let is_wrapper = PRIMITIVES.iter().any(|&(_, wrapper, _)| from == wrapper);
+    let is_wrapper =
+        from == b"Ljava/lang/Void;" || PRIMITIVES.iter().any(|&(_, wrapper, _)| from == wrapper);
     from.len() > 1 && (to.len() > 1 || !is_wrapper)
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::fault::{Failure, Fault, Target, Unselectable};
 use super::{causes, hotspot, locations};
-use crate::classfile::{Flags, JavaError};
+use crate::classfile::{Flags, JavaError, Quirk, Release};
 use crate::loading::resolution::{ClassId, ClassTable, LoadError, MethodId, Operation, Signature};
 use crate::loading::{Library, LoadFailure};
 use crate::support::rule_id::RuleId;
@@ -45,17 +45,22 @@ pub(super) fn failure(
         Target::Class(name) => symbols.text(name).into(),
         Target::Member(member) => spell(table, symbols.bytes(member.owner), member.signature),
     };
-    let (mut finding, throws, provider) = match failure.fault {
+    let (mut finding, mut throws, provider) = match failure.fault {
         Fault::Unloadable(error) => unloadable(table, failure.target, error, options),
         _ => {
             let (rule, message, culprit) = wording(table, current, failure);
-            let throws = error(failure);
+            let throws = error(failure, table.release());
             let hotspot =
                 hotspot::message(table, current, failure).map(|message| throws.line(message));
             let finding = Finding { hotspot, ..Finding::new(rule, Severity::Error, message) };
             (finding, throws, culprit.map(|class| library(table, class)))
         }
     };
+    // A lambda with the constructor of an abstract class links, and fails when it is called.
+    let is_wrapped = failure.is_in_call_site && throws != JavaError::Instantiation;
+    if is_wrapped && table.release().has(Quirk::WrappedCallSiteErrors) {
+        throws = JavaError::BootstrapMethod;
+    }
     causes::explain(table, current, failure, &mut finding);
     finding.with_reference(Reference::new(throws, target, library(table, current), provider))
 }
@@ -108,20 +113,28 @@ fn unloadable(
 }
 
 /// What a JVM throws for any fault but an unloadable class.
-fn error(failure: &Failure) -> JavaError {
+fn error(failure: &Failure, release: Release) -> JavaError {
     let operation = failure.usage.operation;
     match failure.fault {
-        Fault::ClassNotPublic(_)
+        Fault::BrokenNest { .. } if release.has(Quirk::StrictNests) => {
+            JavaError::IncompatibleClassChange
+        }
+        Fault::BrokenNest { .. }
+        | Fault::ClassNotPublic(_)
         | Fault::NotExported(_)
         | Fault::Inaccessible { .. }
         | Fault::FinalField { .. } => JavaError::IllegalAccess,
         // For a handle of a field, it is the JDK's library that makes this check.
-        Fault::WrongStatic { .. } if failure.usage.is_handle && operation.is_on_field() => JavaError::IllegalAccess,
-        Fault::WrongStatic { .. } | Fault::WrongClassKind(_) | Fault::IndirectInterface(_) => JavaError::IncompatibleClassChange,
+        Fault::WrongStatic { .. } if failure.usage.is_handle && operation.is_on_field() => {
+            JavaError::IllegalAccess
+        }
+        Fault::WrongStatic { .. } | Fault::WrongClassKind(_) | Fault::IndirectInterface(_) => {
+            JavaError::IncompatibleClassChange
+        }
         Fault::AbstractClass(_) => JavaError::Instantiation,
         Fault::NoMember(_) if operation.is_on_field() => JavaError::NoSuchField,
         Fault::NoMember(_) | Fault::InheritedConstructor(_) => JavaError::NoSuchMethod,
-        Fault::Unselectable(why) => why.error(operation),
+        Fault::Unselectable(why) => why.error(operation, release),
         Fault::Bootstrap(_) => JavaError::BootstrapMethod,
         Fault::SealedInterface(_) => JavaError::Internal,
         Fault::CircularConstant => JavaError::StackOverflow,
@@ -178,9 +191,11 @@ fn wording(
                 class,
             )
         }
-        Fault::IndirectInterface(class) => {
-            (RuleId::InterfaceMismatch, format!("a super call names {}, which is not a direct superinterface", name(class)), class)
-        }
+        Fault::IndirectInterface(class) => (
+            RuleId::InterfaceMismatch,
+            format!("a super call names {}, which is not a direct superinterface", name(class)),
+            class,
+        ),
         Fault::NoMember(owner) | Fault::InheritedConstructor(owner) => {
             let rule =
                 if operation.is_on_field() { RuleId::MissingField } else { RuleId::MissingMethod };
@@ -202,6 +217,19 @@ fn wording(
                 format!("the {kind} {} {why}", member_of(table.name(holder))),
                 holder,
             )
+        }
+        Fault::BrokenNest { holder, claimant } => {
+            let host = table[claimant]
+                .outline
+                .nest_host
+                .map(|host| symbols.text(host))
+                .unwrap_or_default();
+            let message = format!(
+                "the {kind} {} is private, and {} is not in the nest that it names: {host} is missing, is in another package, or does not list it",
+                member_of(table.name(holder)),
+                name(claimant)
+            );
+            (RuleId::InaccessibleMember, message, holder)
         }
         Fault::WrongStatic { holder } => {
             let how = if operation.is_static() {
@@ -271,6 +299,11 @@ fn unselectable(table: &ClassTable, why: Unselectable) -> (RuleId, String, Class
                 format!("the default methods {} and {} conflict", name(first), name(second));
             (RuleId::ConflictingDefaults, message, first.class)
         }
+        Unselectable::Hidden(method) => {
+            let message =
+                format!("the private method {} hides a default method from HotSpot", name(method));
+            (RuleId::AbstractMethod, message, method.class)
+        }
         Unselectable::NotPublic(method) => {
             let message =
                 format!("{} implements a method of an interface, and is not public", name(method));
@@ -282,11 +315,9 @@ fn unselectable(table: &ClassTable, why: Unselectable) -> (RuleId, String, Class
 /// The finding for a concrete class, or a lambda in it, on which a call selects no method.
 pub(super) fn gap(table: &ClassTable, class: ClassId, why: Unselectable) -> Finding {
     let (rule, message, culprit) = unselectable(table, why);
-    let (Unselectable::Abstract(method)
-    | Unselectable::Conflict(method, _)
-    | Unselectable::NotPublic(method)) = why;
+    let method = why.method();
     let expected = Some(spell(table, table.name(method.class), table.method(method).signature));
-    let throws = why.error(Operation::InvokeInterface);
+    let throws = why.error(Operation::InvokeInterface, table.release());
     let target = decode(table.name(class)).into();
     let reference =
         Reference::new(throws, target, library(table, class), Some(library(table, culprit)));

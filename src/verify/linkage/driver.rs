@@ -15,8 +15,10 @@ use crate::verify::job::Task;
 use crate::verify::outcome::Linkage;
 use crate::verify::{ClassReport, Options, Severity};
 
-/// How many neighbouring classes a thread takes at a time.
-const BATCH: usize = 256;
+/// Neighbouring classes refer to the same others, so a thread takes many at a time. A batch is a thread's
+/// share, divided by this.
+const BATCH_DIVISOR: usize = 16;
+const SMALLEST_BATCH: usize = 256;
 
 /// Adds findings to `classes`, which the verifier has made for `tasks`. Both are sorted by entry. Returns the
 /// totals, and all the warnings about files.
@@ -89,13 +91,15 @@ impl Pass {
     fn run(program: Program, options: &Options, tasks: &[(EntryId, Task)]) -> Self {
         let mut warnings = Vec::new();
         let reach = find_reach(program, options, &mut warnings);
+        let share = tasks.len() / rayon::current_num_threads();
+        let batch_size = SMALLEST_BATCH.max(share / BATCH_DIVISOR);
         let next_batch = AtomicUsize::new(0);
         let ignored_copies = AtomicUsize::new(0);
         let work = || {
             let mut checker = ClassChecker::new(program, options, reach.as_ref());
             let mut results = Vec::new();
             while let Some(batch) =
-                tasks.chunks(BATCH).nth(next_batch.fetch_add(1, Ordering::Relaxed))
+                tasks.chunks(batch_size).nth(next_batch.fetch_add(1, Ordering::Relaxed))
             {
                 for &(entry, task) in batch {
                     if program.world.is_loaded(entry) {
@@ -108,7 +112,7 @@ impl Pass {
             results
         };
         let per_thread =
-            if tasks.len() > BATCH { rayon::broadcast(|_| work()) } else { vec![work()] };
+            if tasks.len() > batch_size { rayon::broadcast(|_| work()) } else { vec![work()] };
         let mut results = Vec::from_iter(per_thread.into_iter().flatten());
         results.sort_by_key(|&(entry, _)| entry);
         Self { reach, results, warnings, ignored_copies: ignored_copies.into_inner() }

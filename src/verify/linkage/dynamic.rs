@@ -79,7 +79,7 @@ fn handle(
     member: MemberRef,
 ) -> Result<Resolved, Failure> {
     let usage = Usage::by_handle(operation);
-    let resolved @ Resolved { holder, flags, .. } =
+    let resolved @ Resolved { owner, holder, flags } =
         resolver.member(member, usage, member.signature.name)?;
     let table = &*resolver.table;
     let current = resolver.current;
@@ -90,6 +90,18 @@ fn handle(
         }
         _ => true,
     };
+    // HotSpot also selects a method for the interface itself, and there `Object`'s protected ones come first.
+    if operation == Operation::InvokeInterface
+        && holder != owner
+        && let Some((method, flags)) = table.search_superclasses(owner, member.signature)
+        && !flags.has(Flags::PUBLIC)
+    {
+        return Err(Failure::of_member(
+            Fault::Inaccessible { holder: method.class, flags },
+            member,
+            usage,
+        ));
+    }
     if !is_allowed {
         return Err(Failure::of_member(Fault::Inaccessible { holder, flags }, member, usage));
     }

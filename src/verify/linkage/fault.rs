@@ -1,6 +1,6 @@
 //! The ways in which a reference can fail to link.
 
-use crate::classfile::{Flags, JavaError};
+use crate::classfile::{Flags, JavaError, Quirk, Release};
 use crate::loading::resolution::{ClassId, LoadError, MemberRef, MethodId, Operation, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +21,11 @@ pub(super) enum Fault {
     Inaccessible {
         holder: ClassId,
         flags: Flags,
+    },
+    /// The same for a private member, where a class's claim to a nest is false.
+    BrokenNest {
+        holder: ClassId,
+        claimant: ClassId,
     },
     /// The member of `holder` is static and the operation is not, or the other way round.
     WrongStatic {
@@ -50,14 +55,27 @@ pub(super) enum Unselectable {
     Conflict(MethodId, MethodId),
     /// `invokeinterface` selects this method, which is not public.
     NotPublic(MethodId),
+    /// `invokeinterface` does not find a default method, because of this private method.
+    Hidden(MethodId),
 }
 
 impl Unselectable {
-    pub(super) fn error(self, operation: Operation) -> JavaError {
+    pub(super) fn method(self) -> MethodId {
         match self {
-            Self::Abstract(_) => JavaError::AbstractMethod,
-            // The JVMS prescribes the other error here too, but HotSpot throws this one.
-            Self::Conflict(..) if operation == Operation::InvokeInterface => {
+            Self::Abstract(method)
+            | Self::Conflict(method, _)
+            | Self::NotPublic(method)
+            | Self::Hidden(method) => method,
+        }
+    }
+
+    pub(super) fn error(self, operation: Operation, release: Release) -> JavaError {
+        match self {
+            Self::Abstract(_) | Self::Hidden(_) => JavaError::AbstractMethod,
+            Self::Conflict(..)
+                if operation == Operation::InvokeInterface
+                    && release.has(Quirk::ConflictIsAbstractMethod) =>
+            {
                 JavaError::AbstractMethod
             }
             Self::Conflict(..) => JavaError::IncompatibleClassChange,
@@ -98,18 +116,20 @@ pub(super) struct Failure {
     pub(super) fault: Fault,
     pub(super) target: Target,
     pub(super) usage: Usage,
+    /// Whether it is met while an `invokedynamic` or a dynamic constant is linked.
+    pub(super) is_in_call_site: bool,
 }
 
 impl Failure {
     pub(super) fn of_class(fault: Fault, class: Symbol) -> Self {
-        Self { fault, target: Target::Class(class), usage: Usage::RESOLVE }
+        Self { fault, target: Target::Class(class), usage: Usage::RESOLVE, is_in_call_site: false }
     }
 
     pub(super) fn of_member(fault: Fault, member: MemberRef, usage: Usage) -> Self {
         match fault {
             // All the references to the members of a class that is not there are one finding.
             Fault::Unloadable(error) if error.is_absence() => Self::of_class(fault, member.owner),
-            _ => Self { fault, target: Target::Member(member), usage },
+            _ => Self { fault, target: Target::Member(member), usage, is_in_call_site: false },
         }
     }
 }

@@ -40,7 +40,7 @@ fn failing_call(
     } else {
         Operation::InvokeVirtual
     };
-    ((table.scope, table[owner].name, name), why.error(operation))
+    ((table.scope, table[owner].name, name), why.error(operation, table.release()))
 }
 
 impl Gap {
@@ -162,10 +162,12 @@ pub(super) fn judge_all(
         let mut candidates = Vec::new();
         for &(call, throws) in &gap.failing_calls {
             let Some(sites) = calls.get(&call) else { continue };
-            let worst = worst_places
-                .entry((call, throws))
-                .or_insert_with(|| worst_place(sites, throws, reach));
-            places += sites.len();
+            let summarise = || {
+                let count: usize = sites.iter().map(|call| usize::from(call.site.count)).sum();
+                (worst_place(sites, throws, reach), count)
+            };
+            let (worst, count) = worst_places.entry((call, throws)).or_insert_with(summarise);
+            places += *count;
             candidates.extend(worst.map(|place| (place, throws)));
         }
         gap.finding.set_places(places);

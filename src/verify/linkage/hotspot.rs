@@ -13,7 +13,6 @@ pub(super) fn message(table: &ClassTable, current: ClassId, failure: &Failure) -
         (&Fault::ClassNotPublic(other), _) => {
             Some(format!("failed to access class {} from class {}", class(other), class(current)))
         }
-        (Fault::NotExported(_), _) => Some(format!("class {} (in unnamed module", class(current))),
         (&Fault::AbstractClass(other), _) => Some(class(other)),
         (_, Target::Member(member)) if !failure.usage.is_handle => {
             if failure.usage.operation.is_on_field() {
@@ -111,7 +110,7 @@ fn for_method(
         }
         Fault::WrongStatic { .. } => match operation {
             Operation::InvokeStatic => "Expected static method".into(),
-            Operation::InvokeInterface => "Expected instance not static method".into(),
+            _ if method.is_of_interface => "Expected instance not static method".into(),
             _ => "Expecting non-static method".into(),
         },
         _ => return None,

@@ -4,7 +4,7 @@
 //! While the verifier has each class parsed, it also makes its outline. This module then works on the
 //! outlines alone. To follow a run, start in [`driver`]:
 //!
-//! 1. With entry points, [`call_graph`] finds what they can reach, and [`reach`] the shortest way there.
+//! 1. With entry points, [`call_graph`] finds the [`events`] that they can cause, and [`reach`] the shortest way there.
 //! 2. [`class`] visits each place in a class that uses a constant. [`resolver`] resolves classes, fields and
 //!    methods, with the rules of [`access`]. [`dynamic`] resolves method handles and call sites, and
 //!    [`bootstrap`] and [`lambda`] check what their bootstrap methods demand.
@@ -21,6 +21,7 @@ mod conversion;
 mod describe;
 mod driver;
 mod dynamic;
+mod events;
 mod fault;
 mod gaps;
 mod hotspot;

@@ -4,15 +4,15 @@ use std::collections::VecDeque;
 
 use ahash::{AHashMap, AHashSet};
 use fixedbitset::FixedBitSet;
-use petgraph::graph::NodeIndex;
-use petgraph::visit::EdgeRef;
 
-use super::call_graph::{self, CallGraph, Event};
+use super::call_graph;
+use super::events::{Effect, Event, EventGraph, EventId};
 use crate::classfile::Offset;
 use crate::loading::resolution::{ClassTable, Program, Signature, Supertypes, Symbol, Symbols};
 use crate::loading::{EntryId, Scope, Service};
 use crate::support::limits;
 use crate::support::meter::{Meter, OutOfBudget};
+use crate::support::text::shorten;
 use crate::verify::entry_points::EntryPoint;
 use crate::verify::finding::{Call, Caller};
 
@@ -73,25 +73,24 @@ impl Reach {
 
     /// Searches the graph breadth first. Only running a method makes a chain longer, so every other event
     /// goes to the front of the queue.
-    fn add(&mut self, table: &ClassTable, graph: &CallGraph) {
-        let mut seen = FixedBitSet::with_capacity(graph.node_count());
-        let mut queue = VecDeque::from([(NodeIndex::new(0), None, Caller::Entry)]);
+    fn add(&mut self, table: &ClassTable, graph: &EventGraph) {
+        let mut seen = FixedBitSet::with_capacity(graph.event_count());
+        let mut queue = VecDeque::from([(EventId::START, None, Caller::Entry)]);
         while let Some((node, origin, caller)) = queue.pop_front() {
-            let step = self.record(table, graph[node], origin, caller);
-            let caller = match graph[node] {
+            let step = self.record(table, graph.event(node), origin, caller);
+            let caller = match graph.event(node) {
                 Event::Start => Caller::Entry,
                 Event::Run(_) | Event::Call(..) | Event::FailToLoad(_) => Caller::Call,
                 Event::Initialise(_) => Caller::Initialiser,
                 Event::Instantiate(_) => Caller::Callback,
                 Event::Serve(_) => Caller::Service,
             };
-            // The graph lists the latest edge first, and the earliest should win a tie.
-            for edge in Vec::from_iter(graph.edges(node)).into_iter().rev() {
-                if !seen.put(edge.target().index()) {
-                    let origin = step.map(|step| (step, *edge.weight())).or(origin);
-                    match graph[edge.target()] {
-                        Event::Run(_) => queue.push_back((edge.target(), origin, caller)),
-                        _ => queue.push_front((edge.target(), origin, caller)),
+            for Effect { event, offset } in graph.effects(node) {
+                if !seen.put(event.index()) {
+                    let origin = step.map(|step| (step, offset)).or(origin);
+                    match graph.event(event) {
+                        Event::Run(_) => queue.push_back((event, origin, caller)),
+                        _ => queue.push_front((event, origin, caller)),
                     }
                 }
             }
@@ -176,7 +175,7 @@ impl Reach {
         let describe = |(step, offset)| {
             let step = self.step(step);
             let mut method = symbols.member(step.method).within(symbols.bytes(step.class));
-            crate::support::text::shorten(&mut method, limits::CHAIN_NAME_BYTES);
+            shorten(&mut method, limits::CHAIN_NAME_BYTES);
             Call { method, offset, by: step.caller }
         };
         let mut calls = Vec::from_iter(links.take(limits::CHAIN_CALLS).map(describe));

@@ -116,12 +116,6 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn check_access(&mut self, resolved: Resolved) -> Result<(), Fault> {
-        let Resolved { holder, flags, .. } = resolved;
-        let is_accessible = access::is_accessible(self.table, self.current, resolved);
-        if is_accessible { Ok(()) } else { Err(Fault::Inaccessible { holder, flags }) }
-    }
-
     fn check_field(
         &mut self,
         field: Resolved,
@@ -129,10 +123,10 @@ impl Resolver<'_, '_> {
         in_method: Symbol,
     ) -> Result<Resolved, Fault> {
         let Resolved { holder, flags, .. } = field;
-        self.check_access(field)?;
-        if flags.has(Flags::STATIC) != usage.operation.is_static() {
-            return Err(Fault::WrongStatic { holder });
-        }
+        let access = access::check(self.table, self.current, field);
+        let is_right_kind = flags.has(Flags::STATIC) == usage.operation.is_static();
+        let kind = if is_right_kind { Ok(()) } else { Err(Fault::WrongStatic { holder }) };
+        if usage.is_handle { kind.and(access) } else { access.and(kind) }?;
         if usage.operation.writes() && flags.has(Flags::FINAL) {
             let initialiser = if usage.operation.is_static() { CLINIT } else { INIT };
             let is_in_initialiser = self.table.symbols().bytes(in_method) == initialiser;
@@ -158,11 +152,14 @@ impl Resolver<'_, '_> {
         if self.table[owner].is_array() && has_name(b"clone") {
             method.flags = Flags::PUBLIC;
         }
-        self.check_access(method)?;
+        access::check(self.table, self.current, method)?;
         let is_special = matches!(usage.operation, Operation::InvokeSpecial | Operation::New);
         let is_constructor = is_special && has_name(INIT);
         if is_constructor && holder != owner {
             return Err(Fault::InheritedConstructor(owner));
+        }
+        if flags.has(Flags::STATIC) != usage.operation.is_static() {
+            return Err(Fault::WrongStatic { holder });
         }
         if is_special
             && member.is_of_interface
@@ -171,12 +168,20 @@ impl Resolver<'_, '_> {
         {
             return Err(Fault::IndirectInterface(owner));
         }
-        if flags.has(Flags::STATIC) != usage.operation.is_static() {
-            return Err(Fault::WrongStatic { holder });
-        }
         if is_special && !is_constructor {
-            selection::select_special(self.table, self.current, owner, member.signature)
-                .map_err(Fault::Unselectable)?;
+            let selected =
+                selection::select_special(self.table, self.current, owner, member.signature);
+            // For a handle, the JDK's library checks the access to the selected method too.
+            if let Some(selected) =
+                selected.map_err(Fault::Unselectable)?.filter(|_| usage.is_handle)
+            {
+                let flags = self.table.method(selected).flags;
+                access::check(
+                    self.table,
+                    self.current,
+                    Resolved { owner, holder: selected.class, flags },
+                )?;
+            }
         }
         Ok(method)
     }

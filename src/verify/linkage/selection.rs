@@ -33,14 +33,64 @@ pub(super) fn select_as(
     let (resolved, _) =
         lookup::method(table, owner, name).filter(|&(_, flags)| can_override(flags))?;
     let selected = select(table, class, resolved);
+    let is_by_interface = table[owner].is_interface();
     Some(match selected {
         Ok(method) | Err(Unselectable::Abstract(method))
-            if table[owner].is_interface() && !table.method(method).flags.has(Flags::PUBLIC) =>
+            if is_by_interface && !table.method(method).flags.has(Flags::PUBLIC) =>
         {
             Err(Unselectable::NotPublic(method))
         }
+        Ok(method) | Err(Unselectable::Conflict(method, _))
+            if table[method.class].is_interface() =>
+        {
+            past_private_method(table, class, name, is_by_interface).map_or(selected, Err)
+        }
         _ => selected,
     })
+}
+
+/// Against the JVMS, a private method in a class or a superclass can keep HotSpot from choosing a default
+/// method for that class. It still chooses one if the class itself lists an interface with the method, and
+/// no superclass has had to do without one. Otherwise `invokeinterface` finds nothing, and `invokevirtual`
+/// finds what the superclass has.
+fn past_private_method(
+    table: &ClassTable,
+    class: ClassId,
+    name: Signature,
+    is_by_interface: bool,
+) -> Option<Unselectable> {
+    let (private, _) =
+        table.search_superclasses(class, name).filter(|(_, flags)| !flags.has(Flags::STATIC))?;
+    let is_listed = table
+        .interfaces(class)
+        .iter()
+        .any(|&interface| !table.maximally_specific(interface, name).is_empty());
+    let lacks_default = |above: ClassId| {
+        matches!(default_method(table, above, name), Some(Err(_)))
+            && has_default_methods(table, above)
+    };
+    let superclass_lacks_default = table.superclass_chain(class).skip(1).any(lacks_default);
+    if is_listed && !superclass_lacks_default {
+        None
+    } else if is_by_interface {
+        Some(Unselectable::Hidden(private))
+    } else {
+        match default_method(table, table.superclass(class)?, name)?.err()? {
+            Unselectable::Abstract(_) => Some(Unselectable::Hidden(private)),
+            conflict => Some(conflict),
+        }
+    }
+}
+
+/// Whether an interface declares an instance method with code.
+pub(super) fn declares_default_methods(table: &ClassTable, class: ClassId) -> bool {
+    let mut methods = table[class].outline.methods.iter();
+    table[class].is_interface()
+        && methods.any(|method| !method.flags.has(Flags::ABSTRACT | Flags::STATIC))
+}
+
+fn has_default_methods(table: &ClassTable, class: ClassId) -> bool {
+    table.supertypes(class).iter().any(|&above| declares_default_methods(table, above))
 }
 
 /// What `invokespecial` of a method of `owner` runs in `current`. `None` if that is not known.
@@ -92,7 +142,7 @@ pub(super) fn default_method(
 /// The class that a call names, and its method.
 type VirtualCall = (ClassId, Signature);
 
-/// For each class, the calls that select nothing on an object of it.
+/// For each class, the calls that may select nothing on an object of it or of a subclass.
 #[derive(Default)]
 pub(super) struct OpenMethods {
     of_classes: AHashMap<ClassId, Rc<[VirtualCall]>>,
@@ -113,11 +163,15 @@ impl OpenMethods {
         }
         let Some(superclass) = table.superclass(class) else { return Rc::default() };
         let mut calls = self.of_class(table, superclass).to_vec();
-        let interfaces = table.supertypes(class).iter().copied().filter(|&above| table[above].is_interface());
+        let interfaces =
+            table.supertypes(class).iter().copied().filter(|&above| table[above].is_interface());
         for interface in interfaces.clone().filter(|&above| !table.is_subtype(superclass, above)) {
-            calls.extend(virtual_methods(table, interface).map(|method| (interface, method.signature)));
+            calls.extend(
+                virtual_methods(table, interface).map(|method| (interface, method.signature)),
+            );
         }
-        for method in virtual_methods(table, class) {
+        let own_methods = table[class].outline.methods.iter();
+        for method in own_methods.filter(|method| !method.flags.has(Flags::STATIC)) {
             calls.extend(method.flags.has(Flags::ABSTRACT).then_some((class, method.signature)));
             if !method.flags.has(Flags::PUBLIC) {
                 let implemented = table.maximally_specific(class, method.signature);
@@ -128,13 +182,24 @@ impl OpenMethods {
         if let Some(interface) = interfaces.clone().next()
             && let Some(object) = table.superclass(interface)
         {
-            let overridable = virtual_methods(table, object).filter(|method| !method.flags.has(Flags::FINAL));
+            let overridable =
+                virtual_methods(table, object).filter(|method| !method.flags.has(Flags::FINAL));
             let public = overridable.filter(|method| method.flags.has(Flags::PUBLIC));
             calls.extend(public.map(|method| (interface, method.signature)));
         }
         calls.sort_unstable();
         calls.dedup();
-        calls.retain(|&(owner, name)| matches!(select_as(table, class, owner, name), Some(Err(_))));
+        // A default method beside a method of a class stays, since that may hide it from a subclass.
+        calls.retain(|&(owner, name)| {
+            let selected = select_as(table, class, owner, name);
+            selected.is_some_and(|selected| match selected {
+                Ok(method) => {
+                    table[method.class].is_interface()
+                        && table.search_superclasses(class, name).is_some()
+                }
+                Err(_) => true,
+            })
+        });
         self.of_classes.entry(class).or_insert(calls.into()).clone()
     }
 
@@ -143,11 +208,15 @@ impl OpenMethods {
         let find = || {
             let all =
                 table.supertypes(interface).iter().filter(|&&above| table[above].is_interface());
-            let names = all.flat_map(|&above| virtual_methods(table, above)).map(|method| method.signature);
-            let own = names.filter(|&name| lookup::public_method_of_object(table, interface, name).is_none());
-            let mut open = Vec::from_iter(own.filter_map(|name| match default_method(table, interface, name) {
-                Some(Err(Unselectable::Abstract(method))) => Some(method),
-                _ => None,
+            let names =
+                all.flat_map(|&above| virtual_methods(table, above)).map(|method| method.signature);
+            let own = names
+                .filter(|&name| lookup::public_method_of_object(table, interface, name).is_none());
+            let mut open = Vec::from_iter(own.filter_map(|name| {
+                match default_method(table, interface, name) {
+                    Some(Err(Unselectable::Abstract(method))) => Some(method),
+                    _ => None,
+                }
             }));
             open.sort_by_key(|&method| (table.name(method.class), method));
             open.dedup();

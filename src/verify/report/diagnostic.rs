@@ -110,14 +110,23 @@ pub(super) fn write_calls(
     finding: &Finding,
     detail: Detail,
 ) -> io::Result<()> {
-    if detail == Detail::Short {
-        return short_chain(finding).map_or(Ok(()), |chain| write_remark(out, &chain));
+    /// In the short form, a line takes more methods until it is this wide.
+    const WIDTH: usize = 90;
+    let mut lines = Vec::<String>::new();
+    for call in &finding.calls {
+        let step = describe_call(call, detail);
+        match lines.last_mut() {
+            None => lines.push(format!("reached from {step}")),
+            Some(line) if detail == Detail::Short && line.len() + step.len() < WIDTH => {
+                *line += &format!(" -> {step}")
+            }
+            Some(_) => lines.push(format!("  -> {step}")),
+        }
     }
-    let steps = finding.calls.iter().map(|call| printable(&describe_call(call, detail)).into());
-    write_lines(out, &Vec::from_iter(steps))
+    write_lines(out, &Vec::from_iter(lines.iter().map(|line| printable(line).into())))
 }
 
-/// That chain on one line.
+/// That chain as one sentence.
 pub(super) fn short_chain(finding: &Finding) -> Option<String> {
     let steps = Vec::from_iter(finding.calls.iter().map(|call| describe_call(call, Detail::Short)));
     (!steps.is_empty()).then(|| format!("reached from {}", steps.join(" -> ")))

@@ -11,6 +11,9 @@ use crate::verify::{ClassReport, Finding, Severity};
 
 const NOTES_SHOWN: usize = 5;
 
+/// How many packages are listed if none of them fails the run, unless the detail is full.
+const PACKAGES_SHOWN: usize = 20;
+
 #[derive(Default)]
 struct Package<'r> {
     missing: BTreeSet<&'r str>,
@@ -50,13 +53,23 @@ pub(super) fn write<'r>(
         RuleId::MissingClass,
         &format!("{} {} missing", count(total, "class"), if total == 1 { "is" } else { "are" }),
     )?;
-    for (name, Package { missing, needed_by, nearest }) in &packages {
+    let mut listed = Vec::from_iter(&packages);
+    if severity == Severity::Note {
+        listed.sort_by_key(|(_, package)| std::cmp::Reverse(package.needed_by.len()));
+        listed.truncate(detail.at_most(PACKAGES_SHOWN));
+        listed.sort_by_key(|&(name, _)| name);
+    }
+    for (name, Package { missing, needed_by, nearest }) in &listed {
         let lines = [
             format!("{name}: {}", list_first_few(missing)),
             format!("    needed by {}", list_first_few(needed_by)),
         ];
         write_lines(out, &lines.map(|line| printable(&line).into_owned()))?;
         nearest.map_or(Ok(()), |finding| write_calls(out, finding, detail))?;
+    }
+    if listed.len() < packages.len() {
+        let more = count(packages.len() - listed.len(), "more package");
+        write_remark(out, &format!("--trace full shows {more}, which fewer classes need"))?;
     }
     for note in notes.iter().take(NOTES_SHOWN) {
         write_remark(out, &format!("note: {note}"))?;

@@ -35,6 +35,8 @@ pub(crate) struct Generator<'g> {
     /// The name and the descriptor of the method that the classes may declare.
     method: (&'static str, &'static str),
     version: u16,
+    /// In how many of five classes it is declared. With few, the default methods matter.
+    method_odds: u8,
 }
 
 fn push(list: &mut Value, item: Value) {
@@ -78,8 +80,10 @@ impl<'g> Generator<'g> {
             classes: Vec::new(),
             method: ("", ""),
             version: 0,
+            method_odds: 0,
         };
         generator.version = generator.pick(&[52, 55, 55]).min(newest_version);
+        generator.method_odds = generator.pick(&[1, 3]);
         let name = generator.pick(&["m", "m", "m", "m", "m", "m", "clone", "toString"]);
         generator.method = (
             name,
@@ -204,7 +208,7 @@ impl<'g> Generator<'g> {
         if has_covariant_method {
             methods.push(json!({"name": name, "descriptor": "()Ljava/lang/Integer;", "flags": ["public"], "code": "aconst_null\nareturn"}));
         }
-        if self.pick(&[0, 0, 0, 1, 1]) == 1 {
+        if self.pick(&[0, 1, 2, 3, 4]) >= if is_interface { 4 } else { self.method_odds } {
             return methods;
         }
         let mut flags = if is_interface {
@@ -213,7 +217,7 @@ impl<'g> Generator<'g> {
             self.visibility()
         };
         let mut method = json!({"name": name, "descriptor": descriptor});
-        if flags != ["private"] && self.one_in(if is_abstract { 2 } else { 20 }) {
+        if flags != ["private"] && self.one_in(if is_abstract { 3 } else { 20 }) {
             flags.push("abstract");
         } else {
             flags.extend(self.one_in(5).then_some("static"));
@@ -269,6 +273,10 @@ impl<'g> Generator<'g> {
         let code = match (kind, self.pick(&[0, 0, 0, 0, 0, 1, 2])) {
             ("lambda", _) => self.lambda(host, &receiver),
             ("bootstrap", _) => self.bootstrap(host),
+            // Where the method is abstract, this fails only when it is called.
+            ("invokespecial", 1 | 2) => format!(
+                "ldc handle {operation} {operand}\naload_0\ninvokevirtual java/lang/invoke/MethodHandle.invoke(Ljava/lang/Object;)V"
+            ),
             (_, 1) if is_member => format!("ldc handle {operation} {operand}"),
             (_, 2) if is_member && kind != "field" => {
                 let has_receiver = !matches!(operation, "invokestatic" | "newinvokespecial");
@@ -358,7 +366,6 @@ impl<'g> Generator<'g> {
             "Ljava/lang/Long;",
             "Ljava/lang/Number;",
             "Ljava/lang/Character;",
-            "Ljava/lang/Void;",
             "Ljava/lang/Comparable;",
             "[I",
             "[Ljava/lang/Object;",
@@ -416,8 +423,8 @@ impl<'g> Generator<'g> {
         let is_varargs = self.one_in(4);
         if is_varargs || self.one_in(10) {
             parameters.truncate(self.pick(&[0, 1, 2]));
-            parameters
-                .push(self.pick(&["[Ljava/lang/Object;", "[Ljava/lang/Object;", "[J"]).into());
+            let is_any = is_varargs && !self.one_in(3);
+            parameters.push(if is_any { "[Ljava/lang/Object;" } else { "[J" }.into());
         }
         let result = if is_constant {
             "Ljava/lang/Object;"
