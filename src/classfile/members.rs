@@ -4,7 +4,7 @@ use super::attribute::{self, Attribute};
 use super::attribute_kind::{Kind, Place};
 use super::error::{FormatError, Result, format_error, require};
 use super::member_name::{MemberHash, MemberName};
-use super::reader::Reader;
+use super::reader::{Reader, column_of};
 use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Version};
 use crate::support::text::decode;
 
@@ -40,6 +40,14 @@ impl<'a> std::ops::Deref for Method<'a> {
 impl<'a> MemberName<'a> {
     pub(crate) fn of(member: &Field<'a>) -> Self {
         Self { name: member.name, descriptor: member.descriptor }
+    }
+}
+
+impl Field<'_> {
+    /// The indices of its name and of its descriptor, in the pool of its class.
+    pub(crate) fn indices(&self, pool: &Pool) -> [PoolIndex; 2] {
+        let row: &[u8; 6] = pool.bytes[self.at..].first_chunk().expect("the member was read whole");
+        [1, 2].map(|column| PoolIndex(column_of(row, column)))
     }
 }
 

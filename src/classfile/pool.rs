@@ -276,6 +276,19 @@ impl<'a> Pool<'a> {
         (PoolIndex(entry.first), PoolIndex(entry.second.get()))
     }
 
+    /// The strings that name classes, members and types in references. Some may come several times.
+    pub(crate) fn reference_texts(&self) -> impl Iterator<Item = PoolIndex> {
+        self.non_strings.iter().flat_map(|&index| {
+            let (first, second) = self.pair(index);
+            let count = match self.tag(index) {
+                Tag::Class | Tag::MethodType => 1,
+                Tag::NameAndType => 2,
+                _ => 0,
+            };
+            [first, second].into_iter().take(count)
+        })
+    }
+
     /// The kind and the member of a `MethodHandle`.
     pub(crate) fn method_handle(&self, index: PoolIndex) -> (u8, PoolIndex) {
         let [kind, a, b] = self.contents(index);

@@ -59,7 +59,10 @@ pub(crate) enum WarningKind {
     Ignored,
     /// Versioned entries in a jar that is not a multi-release jar.
     IgnoredVersions,
+    /// Classes that a JVM takes from an earlier jar or folder.
     Shadowed,
+    /// Classes that a JVM takes from the platform.
+    PlatformCopy,
     WrongChecksum,
     /// Classes that bcmc has passed over.
     NotVerified,
@@ -91,8 +94,11 @@ impl Warning {
     /// Whether the answers leave something out, or assume something that is false on a JVM. Such a
     /// warning is printed even under `--quiet`.
     pub(crate) fn qualifies_answers(&self) -> bool {
-        use WarningKind::{Ignored, IgnoredVersions, NoClasses, Shadowed, WrongChecksum};
-        !matches!(self.kind, NoClasses | Ignored | IgnoredVersions | Shadowed | WrongChecksum)
+        use WarningKind::*;
+        !matches!(
+            self.kind,
+            NoClasses | Ignored | IgnoredVersions | Shadowed | PlatformCopy | WrongChecksum
+        )
     }
 }
 

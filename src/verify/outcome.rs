@@ -155,11 +155,8 @@ impl Report {
     /// The warnings that go with the text report. Under the policy `runtime`, that has a list of its own
     /// for the classes that one jar hides from another.
     pub(crate) fn warnings_beside_text(&self) -> Vec<Warning> {
-        let is_listed = |warning: &Warning| {
-            self.linkage.is_some()
-                && warning.kind == WarningKind::Shadowed
-                && !warning.problem.message.contains("from the platform:")
-        };
+        let is_listed =
+            |warning: &Warning| self.linkage.is_some() && warning.kind == WarningKind::Shadowed;
         self.warnings.iter().filter(|warning| !is_listed(warning)).cloned().collect()
     }
 

@@ -2,6 +2,9 @@
 
 #[path = "../../tests/suite/support/generator.rs"]
 pub(crate) mod generator;
+#[path = "../../tests/suite/support/hierarchies.rs"]
+#[expect(dead_code, reason = "only the tests with a JVM need to know how to run a case")]
+pub(crate) mod hierarchies;
 
 use std::sync::{Arc, LazyLock};
 

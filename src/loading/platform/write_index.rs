@@ -123,7 +123,10 @@ impl IndexWriter {
             add("P".into(), permitted);
         }
         for &(flags, member) in &class.members {
-            add(format!("M\t{}", linking_flags(flags).0), &[member.name, member.descriptor]);
+            add(
+                format!("M\t{}", linking_flags(flags, member).0),
+                &[member.name, member.descriptor],
+            );
         }
     }
 
@@ -155,17 +158,13 @@ impl IndexWriter {
     }
 }
 
-/// The flags of a member that linking looks at. `native` and `varargs` together mark a signature
-/// polymorphic method.
-fn linking_flags(flags: Flags) -> Flags {
-    let polymorphic = Flags::NATIVE | Flags::VARARGS;
-    let always = Flags::PUBLIC
-        | Flags::PRIVATE
-        | Flags::PROTECTED
-        | Flags::STATIC
-        | Flags::FINAL
-        | Flags::ABSTRACT;
-    flags & if flags.has_all(polymorphic) { always | polymorphic } else { always }
+/// The flags of a member that linking looks at. `native` matters only together with `varargs`, where it marks
+/// a signature polymorphic method.
+fn linking_flags(flags: Flags, member: MemberName) -> Flags {
+    let visibility = Flags::PUBLIC | Flags::PRIVATE | Flags::PROTECTED;
+    let always = visibility | Flags::STATIC | Flags::FINAL | Flags::ABSTRACT;
+    let is_varargs = member.is_method() && flags.has(Flags::VARARGS);
+    flags & if is_varargs { always | Flags::VARARGS | Flags::NATIVE } else { always }
 }
 
 /// Leaves out the members that can decide nothing for a class outside the JDK, to keep the index small.

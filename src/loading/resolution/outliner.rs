@@ -1,5 +1,7 @@
 //! Makes the [`Outline`] of a class. Its code need not have been verified.
 
+use fixedbitset::FixedBitSet;
+
 use super::outline::{
     BootstrapId, Constant, ConstantId, Declarations, Errors, MemberRef, Operation, Outline, Site,
 };
@@ -7,7 +9,7 @@ use super::symbols::{Signature, Symbol, Symbols};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode;
 use crate::classfile::{
-    ClassFile, Code, Handler, JavaError, MemberName, Offset, Pool, PoolIndex, Stub, Tag, Version,
+    ClassFile, Code, Field, Handler, JavaError, Offset, Pool, PoolIndex, Stub, Tag, Version,
 };
 
 pub(super) fn of_stub(class: &Stub, version: Version, symbols: &Symbols) -> Outline {
@@ -27,13 +29,17 @@ pub(super) fn of_class(class: &ClassFile, symbols: &Symbols) -> Outline {
         constants: Vec::with_capacity(class.pool.count() / 2),
         latest_sites: vec![0; class.pool.count()],
     };
-    let fields =
-        class.fields.iter().map(|field| (symbols.signature(MemberName::of(field)), field.flags));
-    let fields = Declarations::new(fields);
-    let methods = Declarations::new(class.methods.iter().map(|method| {
-        let name = symbols.intern(method.name);
-        (Signature { name, descriptor: outliner.symbol(method.descriptor_index) }, method.flags)
-    }));
+    let fields = class.fields.iter();
+    let methods = class.methods.iter().map(|method| &**method);
+    let declared =
+        fields.clone().chain(methods.clone()).flat_map(|member| member.indices(&class.pool));
+    outliner.intern_all(declared.chain(class.pool.reference_texts()));
+    let mut declare = |member: &Field| {
+        let [name, descriptor] = member.indices(&class.pool).map(|text| outliner.symbol(text));
+        (Signature { name, descriptor }, member.flags)
+    };
+    let fields = Declarations::new(fields.map(&mut declare));
+    let methods = Declarations::new(methods.map(&mut declare));
 
     let mut sites = Vec::with_capacity(class.pool.count());
     let mut site_ends = Vec::with_capacity(class.methods.len());
@@ -72,6 +78,17 @@ struct Outliner<'c> {
 }
 
 impl Outliner<'_> {
+    /// Makes the symbols of many strings together, which is faster than one by one.
+    fn intern_all(&mut self, indices: impl Iterator<Item = PoolIndex>) {
+        let mut wanted = FixedBitSet::with_capacity(self.pool.count());
+        indices.for_each(|index| wanted.insert(index.index()));
+        let mut texts = Vec::with_capacity(self.pool.count());
+        texts.extend(wanted.ones().map(|index| self.pool.utf8(PoolIndex(index as u16))));
+        for (index, symbol) in wanted.ones().zip(self.symbols.intern_all(&texts)) {
+            self.texts[index] = Some(symbol);
+        }
+    }
+
     fn symbol(&mut self, text: PoolIndex) -> Symbol {
         *self.texts[text.index()].get_or_insert_with(|| self.symbols.intern(self.pool.utf8(text)))
     }

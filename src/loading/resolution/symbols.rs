@@ -29,6 +29,9 @@ const SHARDS: usize = 256;
 /// How many recent symbols can be found without a lock.
 const RECENT: usize = 1 << 16;
 
+/// The bits of a recent symbol's slot that hold a part of its hash.
+const HIGH_HALF: u64 = u64::MAX << 32;
+
 /// A symbol with half of its text's hash, so that a table can grow without reading the texts.
 #[derive(Clone, Copy)]
 struct Slot {
@@ -60,18 +63,36 @@ impl Symbols {
     /// Most texts have been met a moment ago. This fast path finds those without taking a lock, which would
     /// have to move between the cores. The reference path is [`Symbols::find_or_add`].
     pub(crate) fn intern(&self, text: &[u8]) -> Symbol {
-        const HIGH_HALF: u64 = u64::MAX << 32;
         let hash = hash(&self.state, text);
-        let recent = &self.recent[hash as usize % RECENT];
-        let latest = recent.load(Ordering::Relaxed);
-        let guess = Symbol(latest as u32);
-        if latest & HIGH_HALF == hash & HIGH_HALF
-            && self.texts.get(guess.0 as usize).is_some_and(|known| **known == *text)
-        {
-            return guess;
+        self.confirm(text, hash, self.guess(hash))
+    }
+
+    /// Like [`Symbols::intern`] for each text. Nearly all the time goes into waiting for memory, so each step
+    /// is taken for all the texts before the next, and the processor can wait for many at once.
+    pub(crate) fn intern_all(&self, texts: &[&[u8]]) -> Vec<Symbol> {
+        let hashes = Vec::from_iter(texts.iter().map(|text| hash(&self.state, text)));
+        let guesses = Vec::from_iter(hashes.iter().map(|&hash| self.guess(hash)));
+        let confirm = |((text, hash), guess): ((&&[u8], u64), _)| self.confirm(text, hash, guess);
+        texts.iter().zip(hashes).zip(guesses).map(confirm).collect()
+    }
+
+    /// A recent symbol that has much of this hash, with its text.
+    #[inline]
+    fn guess(&self, hash: u64) -> Option<(Symbol, &[u8])> {
+        let latest = self.recent[hash as usize % RECENT].load(Ordering::Relaxed);
+        // Any other guess would do for a hash that differs. The first costs no wait, and needs no branch.
+        let symbol = Symbol(if latest & HIGH_HALF == hash & HIGH_HALF { latest as u32 } else { 0 });
+        Some((symbol, self.texts.get(symbol.0 as usize)?))
+    }
+
+    #[inline]
+    fn confirm(&self, text: &[u8], hash: u64, guess: Option<(Symbol, &[u8])>) -> Symbol {
+        if let Some((symbol, _)) = guess.filter(|&(_, known)| known == text) {
+            return symbol;
         }
         let symbol = self.find_or_add(text, hash);
-        recent.store(hash & HIGH_HALF | u64::from(symbol.0), Ordering::Relaxed);
+        self.recent[hash as usize % RECENT]
+            .store(hash & HIGH_HALF | u64::from(symbol.0), Ordering::Relaxed);
         symbol
     }
 
@@ -118,6 +139,7 @@ mod tests {
         let texts = Vec::from_iter(random_lists(b"abcdefgh", 7).take(3 * RECENT));
         texts.par_iter().for_each(|text| {
             let symbol = symbols.intern(text);
+            assert_eq!(symbols.intern_all(&[text, text]), [symbol; 2]);
             assert_eq!(symbols.bytes(symbol), text);
             assert_eq!(symbol, symbols.find_or_add(text, hash(&symbols.state, text)));
         });

@@ -149,7 +149,9 @@ impl<'p> ClassTable<'p> {
     pub(crate) fn is_exported_to(&self, class: ClassId, user: ClassId) -> bool {
         match (&self[class].summary, &self[user].summary, self[user].entry) {
             (Some(class), Some(user), Some(entry)) => {
-                user.in_platform || self.program.world.is_exported_to(class, entry)
+                class.exported
+                    || user.in_platform
+                    || self.program.world.is_exported_to(class, entry)
             }
             _ => true,
         }
@@ -236,13 +238,13 @@ impl<'p> ClassTable<'p> {
     fn with_supertypes<'n>(
         &mut self,
         name: Symbol,
-        superclass: Option<&[u8]>,
+        superclass: Option<&'n [u8]>,
         interfaces: impl Iterator<Item = &'n [u8]>,
     ) -> LoadedClass {
         let mut is_incomplete = false;
         let mut load = |name| self.load_named(name).inspect_err(|_| is_incomplete = true).ok();
         let superclass = superclass.and_then(&mut load);
-        let interfaces: Box<[_]> = interfaces.filter_map(|name| load(name)).collect();
+        let interfaces: Box<[_]> = interfaces.filter_map(load).collect();
         let direct = || superclass.into_iter().chain(interfaces.iter().copied());
         let id = ClassId(self.classes.len() as u32);
         LoadedClass {

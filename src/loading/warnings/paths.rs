@@ -142,7 +142,8 @@ pub(super) fn shadowed(lookup: &Lookup, usage: &Usage) -> Vec<Warning> {
             names.len(),
             list_first_few(&names)
         );
-        catalog.warning(usage.container, WarningKind::Shadowed, message)
+        let kind = if winner.is_some() { WarningKind::Shadowed } else { WarningKind::PlatformCopy };
+        catalog.warning(usage.container, kind, message)
     };
     by_winner.into_iter().map(warning).collect()
 }

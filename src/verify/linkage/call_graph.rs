@@ -292,18 +292,15 @@ impl Builder<'_, '_> {
     /// the methods of a `supertype` of its own, and a missing supertype may call any.
     fn add_callbacks(&mut self, class: ClassId, supertype: ClassId) {
         if self.table[supertype].entry.is_none() || self.table[supertype].is_incomplete {
-            let outline = self.table[supertype].outline.clone();
-            let is_overridable =
-                |flags: Flags| can_override(flags) && flags.has(Flags::PUBLIC | Flags::PROTECTED);
-            for declared in outline.methods.iter().filter(|declared| is_overridable(declared.flags))
-            {
-                let resolved = MethodId::new(supertype, declared.position.into());
-                if self.table.symbols().bytes(declared.signature.name) != INIT
-                    && let Ok(target) = selection::select(self.table, class, resolved)
-                {
-                    self.lead_to(Event::Run(target));
-                }
-            }
+            let table = &*self.table;
+            let methods = selection::virtual_methods(table, supertype);
+            let visible =
+                methods.filter(|method| method.flags.has(Flags::PUBLIC | Flags::PROTECTED));
+            let resolved = visible.map(|method| MethodId::new(supertype, method.position.into()));
+            let targets = Vec::from_iter(
+                resolved.filter_map(|method| selection::select(table, class, method).ok()),
+            );
+            targets.into_iter().for_each(|target| self.lead_to(Event::Run(target)));
         }
         if self.table.name(supertype) == b"java/io/Serializable" {
             let chain = self

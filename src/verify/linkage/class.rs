@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ahash::AHashMap;
 use fixedbitset::FixedBitSet;
 
-use super::fault::{Failure, Fault, Usage};
+use super::fault::{Failure, Fault, Target, Usage};
 use super::gaps::Gap;
 use super::lambda::Lambda;
 use super::reach::Reach;
@@ -119,7 +119,7 @@ struct Visit<'t, 'p> {
     failed: Vec<Failed>,
     /// Positions in `failed`. Failures that a report cannot tell apart share one.
     by_failure: AHashMap<Failure, usize>,
-    by_identity: AHashMap<(RuleId, JavaError, String), usize>,
+    by_identity: AHashMap<(RuleId, JavaError, Target), usize>,
     /// The total length of the texts in the findings.
     text_bytes: usize,
     result: ClassResult,
@@ -224,7 +224,7 @@ impl Visit<'_, '_> {
         self.bound_texts(&mut finding)?;
         let reference = finding.reference.as_ref().expect("every failure is described with one");
         let throws = reference.throws;
-        let identity = (finding.rule, throws, reference.target.clone());
+        let identity = (finding.rule, throws, failure.target);
         Ok(*self.by_identity.entry(identity).or_insert_with(|| {
             self.failed.push(Failed { finding, throws, places: 0, worst: None });
             self.failed.len() - 1

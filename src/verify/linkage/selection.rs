@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use super::fault::Unselectable;
 use super::lookup;
-use crate::classfile::Flags;
+use crate::classfile::{Flags, INIT};
 use crate::loading::resolution::{
     ClassGraph, ClassId, ClassTable, Declared, MethodId, Signature, Supertypes, can_override,
 };
@@ -149,9 +149,21 @@ pub(super) struct OpenMethods {
     of_lambdas: AHashMap<ClassId, Rc<[MethodId]>>,
 }
 
+/// Constructors are left out.
+fn instance_methods(table: &ClassTable, class: ClassId) -> impl Iterator<Item = Declared> {
+    let constructor = table.symbols().intern(INIT);
+    let methods = table[class].outline.methods.iter();
+    methods.filter(move |method| {
+        !method.flags.has(Flags::STATIC) && method.signature.name != constructor
+    })
+}
+
 /// The methods of a class that take part in overriding.
-fn virtual_methods(table: &ClassTable, class: ClassId) -> impl Iterator<Item = Declared> {
-    table[class].outline.methods.iter().filter(|method| can_override(method.flags))
+pub(super) fn virtual_methods(
+    table: &ClassTable,
+    class: ClassId,
+) -> impl Iterator<Item = Declared> {
+    instance_methods(table, class).filter(|method| can_override(method.flags))
 }
 
 impl OpenMethods {
@@ -170,8 +182,7 @@ impl OpenMethods {
                 virtual_methods(table, interface).map(|method| (interface, method.signature)),
             );
         }
-        let own_methods = table[class].outline.methods.iter();
-        for method in own_methods.filter(|method| !method.flags.has(Flags::STATIC)) {
+        for method in instance_methods(table, class) {
             calls.extend(method.flags.has(Flags::ABSTRACT).then_some((class, method.signature)));
             if !method.flags.has(Flags::PUBLIC) {
                 let implemented = table.maximally_specific(class, method.signature);
@@ -223,5 +234,54 @@ impl OpenMethods {
             open.into()
         };
         self.of_lambdas.entry(interface).or_insert_with(find).clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::loading::UnloadableClasses;
+    use crate::loading::resolution::{Outlines, Program};
+    use crate::verify::testing::{hierarchies, random, world};
+
+    #[test]
+    fn the_open_methods_include_every_call_that_selects_nothing() {
+        let mut random = random();
+        let cases = (0..1_000).map(|number| hierarchies::Generator::case(&mut random, number, 55));
+        let classes = Vec::from_iter(cases.flat_map(|case| case.classes));
+        let world = world(&serde_json::json!({"version": 1, "classes": classes}).to_string());
+        let program = Program {
+            world: &world,
+            outlines: &Outlines::default(),
+            unloadable: &UnloadableClasses::new(Vec::new()),
+        };
+        let entries = world.input_classes();
+        let mut table = ClassTable::new(program, world.program_scope(entries[0]));
+        let mut open_methods = OpenMethods::default();
+        let mut failing = 0;
+        for entry in entries {
+            let Some(class) = table.load_entry(entry).filter(|&class| !table[class].is_interface())
+            else {
+                continue;
+            };
+            let supertypes = table.supertypes(class);
+            let names = supertypes
+                .iter()
+                .flat_map(|&above| virtual_methods(&table, above))
+                .map(|method| method.signature);
+            let fails = |&name: &Signature| {
+                supertypes
+                    .iter()
+                    .any(|&owner| matches!(select_as(&table, class, owner, name), Some(Err(_))))
+            };
+            let expected = BTreeSet::from_iter(names.filter(fails));
+            let open = open_methods.of_class(&table, class);
+            let found = BTreeSet::from_iter(open.iter().map(|&(_, name)| name).filter(fails));
+            assert_eq!(found, expected, "{}", table.symbols().text(table[class].name));
+            failing += expected.len();
+        }
+        assert!(failing > 200, "{failing}");
     }
 }
