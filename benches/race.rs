@@ -1,7 +1,7 @@
 //! Times bcmc beside HotSpot, ASM and the cost of only inflating, on jars of your choice.
 //!
 //! `cargo bench --bench race -- JAR...`. `JAVA_HOME` names the JDK, and `ASM` the class path of ASM
-//! with its `tree`, `analysis` and `util` parts.
+//! with its `tree`, `analysis` and `util` parts. If `ENTRY` is set, `--entry` is timed with that value.
 
 mod measure;
 
@@ -93,6 +93,11 @@ fn main() -> Result<()> {
     let ours = median(5, || bcmc(&jars, &[]))?;
     show("bcmc", ours, ours);
     show("bcmc, one thread", median(3, || bcmc(&jars, &["--jobs=1"]))?, ours);
+    show("--policy runtime", median(3, || bcmc(&jars, &["--policy=runtime"]))?, ours);
+    if let Ok(entry) = std::env::var("ENTRY") {
+        let flags = ["--policy=runtime", "--entry", &entry];
+        show("with --entry", median(3, || bcmc(&jars, &flags))?, ours);
+    }
     show("only inflating", median(3, || inflate_all(&jars))?, ours);
     compile("HotSpot")?;
     show("HotSpot", median(3, || java("HotSpot", &jars))?, ours);

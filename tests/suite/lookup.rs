@@ -310,7 +310,7 @@ fn a_stub_does_not_replace_a_class_of_the_platform() {
         run.answers(),
         ["App.class malformed refuses", "java/lang/Object.class safe accepts"]
     );
-    assert_eq!(run.warnings(), ["shadowed"]);
+    assert_eq!(run.warnings(), ["platform-copy"]);
 }
 
 #[test]
