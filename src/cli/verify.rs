@@ -37,7 +37,7 @@ pub(super) struct Arguments {
     /// What a class needs in order to pass
     #[arg(long, value_enum, default_value_t)]
     policy: Policy,
-    /// With --policy runtime, fail only on what this method or this input can reach; may be repeated
+    /// With --policy runtime, fail only on what this method, class or input can reach; may be repeated
     #[arg(long, value_name = "M|INPUT")]
     entry: Vec<String>,
     /// The output format

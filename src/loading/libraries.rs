@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use ahash::AHashMap;
 use serde::Serialize;
 
 use super::catalog::{Catalog, EntryId};
 use super::containers::{ContainerId, Kind};
 use super::lookup::{Lookup, Tier};
+use super::summary::package_of;
 use crate::support::text::decode;
 
 /// A jar, a folder or the platform.
@@ -34,6 +36,49 @@ impl fmt::Display for Library {
             Some(version) => write!(f, "{} (version {version})", self.name),
             None => f.write_str(&self.name),
         }
+    }
+}
+
+/// For each package, one class of each library that has any.
+pub(super) struct Packages(AHashMap<Box<[u8]>, Vec<EntryId>>);
+
+impl Packages {
+    pub(super) fn new(catalog: &Catalog) -> Self {
+        let mut packages = AHashMap::new();
+        let mut latest = None;
+        for id in
+            catalog.listed_ids().filter(|&id| catalog.container_of(id).kind == Kind::Application)
+        {
+            let entry = catalog.entry(id);
+            let package = package_of(&entry.name);
+            if latest.replace((entry.container, package)) != Some((entry.container, package)) {
+                let classes: &mut Vec<EntryId> = packages.entry(package.into()).or_default();
+                if classes
+                    .last()
+                    .is_none_or(|&last| catalog.entry(last).container != entry.container)
+                {
+                    classes.push(id);
+                }
+            }
+        }
+        Self(packages)
+    }
+
+    /// A class of the same package as the `missing` one, in a library that the class at `user` sees. `None`
+    /// if the user's own library has that package, which then says nothing about a version.
+    pub(super) fn neighbour(
+        &self,
+        lookup: &Lookup,
+        missing: &[u8],
+        user: EntryId,
+    ) -> Option<EntryId> {
+        let own = lookup.catalog.entry(user).container;
+        let package = Some(package_of(missing)).filter(|package| !package.is_empty())?;
+        let classes = self.0.get(package)?;
+        if classes.iter().any(|&id| lookup.catalog.entry(id).container == own) {
+            return None;
+        }
+        classes.iter().copied().find(|&id| lookup.is_chosen(id, lookup.program_scope(own)))
     }
 }
 

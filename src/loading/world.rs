@@ -6,7 +6,7 @@
 //! then is there a second pass.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use ahash::{AHashMap, AHashSet};
 use rayon::prelude::*;
@@ -43,6 +43,8 @@ struct Log {
 
 pub(crate) struct World {
     lookup: Lookup,
+    /// It is made when a class first turns out to be missing.
+    packages: OnceLock<libraries::Packages>,
     exports: Exports,
     log: Mutex<Log>,
     /// Where the classes were that have substitutes.
@@ -67,7 +69,13 @@ impl World {
         catalog.warnings.splice(..0, of_options.chain(exports.warnings.iter().cloned()));
         let modules = platform.modules.resolve(&options.modules);
         let lookup = Lookup::new(platform, modules, (catalog, order), isolate);
-        Self { lookup, exports, log: Mutex::default(), originals: BTreeMap::new() }
+        Self {
+            lookup,
+            packages: OnceLock::new(),
+            exports,
+            log: Mutex::default(),
+            originals: BTreeMap::new(),
+        }
     }
 
     fn catalog(&self) -> &Catalog {
@@ -206,6 +214,12 @@ impl World {
             None => Library { name: format!("Java {}", self.platform().release), version: None },
         };
         self.log().libraries.entry(container).or_insert_with(|| Arc::new(describe())).clone()
+    }
+
+    /// A class in the package of a `missing` one, from another library than that of `user`.
+    pub(crate) fn neighbour_of_missing(&self, missing: &[u8], user: EntryId) -> Option<EntryId> {
+        let packages = self.packages.get_or_init(|| libraries::Packages::new(self.catalog()));
+        packages.neighbour(&self.lookup, missing, user)
     }
 
     pub(crate) fn duplicates(&self) -> Vec<Duplicates> {

@@ -60,6 +60,13 @@ pub(crate) fn article(rule: &str) -> Option<&'static Article> {
 /// matches, the name of the error decides.
 pub(crate) fn articles_for_message(message: &str) -> Vec<&'static Article> {
     let message = on_one_line(message);
+    // Java 8 wraps any error of a call site in this one.
+    let cause = message.split_once("BootstrapMethodError: java.lang.").map(|(_, cause)| cause);
+    let of_cause = cause.map(matching_articles).filter(|articles| !articles.is_empty());
+    of_cause.unwrap_or_else(|| matching_articles(&message))
+}
+
+fn matching_articles(message: &str) -> Vec<&'static Article> {
     let score = |article: &Article| {
         let matches =
             |item| article.phrases(item).filter(|phrase| message.contains(phrase)).count();

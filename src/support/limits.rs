@@ -184,6 +184,12 @@ pub(crate) const STATE_COUNT_BUDGET: u64 = 2_000_000;
 /// `types` spells out the unions of a frame only if they make at most this many combinations.
 pub(crate) const LISTED_COMBINATIONS: usize = 8;
 
+/// The units of work for visiting one constant that a call site or a dynamic constant needs.
+pub(crate) const CONSTANT_WORK: usize = 8;
+
+/// Methods that the classes and lambdas of one run lack. A few kilobytes of classes can lack millions.
+pub(crate) const LACKING_METHODS: usize = 100_000;
+
 /// Classes whose other copies are looked for, for one finding.
 pub(crate) const CAUSE_CLASSES: usize = 64;
 

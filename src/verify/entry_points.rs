@@ -1,11 +1,11 @@
-//! Finds what `--entry` names: a method, or all the classes of an input.
+//! Finds what `--entry` names: a method, a class, or all the classes of an input.
 
 use std::path::Path;
 
 use super::select::select;
 use crate::loading::{EntryId, World};
 use crate::support::output;
-use crate::support::text::printable;
+use crate::support::text::{encode, list_first_few, printable};
 
 /// Where a program may start.
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +33,7 @@ pub(crate) fn entry_points(
         return Err(format!("{} is not among the inputs, or holds no classes", printable(word)));
     }
     if found.is_empty() {
-        let methods = select(world, word)?.into_iter();
-        found.extend(methods.map(|one| EntryPoint { class: one.entry, method: Some(one.method) }));
+        found = in_one_class(world, word)?;
         // With no entry point that runs, nothing would be reached, and so everything would pass.
         found.retain(|entry| world.is_loaded(entry.class));
         if found.is_empty() {
@@ -45,4 +44,32 @@ pub(crate) fn entry_points(
         }
     }
     Ok(found)
+}
+
+/// The class or the method that `word` names.
+fn in_one_class(world: &World, word: &str) -> Result<Vec<EntryPoint>, String> {
+    let classes = world.input_classes();
+    let name = word.replace('.', "/");
+    let name = encode(&name);
+    let named = classes.iter().filter(|&&class| *world.listed_name(class) == *name);
+    let whole = Vec::from_iter(named.map(|&class| EntryPoint { class, method: None }));
+    if !whole.is_empty() {
+        return Ok(whole);
+    }
+    let methods = select(world, word).map_err(|message| {
+        if !word.contains('*') && !word.ends_with(".jar") {
+            return message;
+        }
+        let mut inputs = Vec::from_iter(classes.iter().map(|&class| world.place(class).0));
+        inputs.dedup();
+        printable(&format!(
+            "`{word}` fits none of the inputs, which are {}",
+            list_first_few(inputs)
+        ))
+        .into()
+    })?;
+    Ok(methods
+        .iter()
+        .map(|one| EntryPoint { class: one.entry, method: Some(one.method) })
+        .collect())
 }

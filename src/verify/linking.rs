@@ -9,7 +9,7 @@ use super::{ClassReport, Finding, Jvm, Options, schedule};
 use crate::loading::World;
 use crate::support::rule_id::RuleId;
 
-/// Updates the `results` of `jobs`. The jobs must be for whole classes, and sorted by entry.
+/// Updates the `results` of `jobs`. The jobs must not be for single methods, and must be sorted by entry.
 pub(super) fn inherit_from_supertypes(
     world: &World,
     options: &Options,
@@ -81,16 +81,25 @@ fn propagate(answer: Jvm, edges: &[Edge], results: &mut [Option<JobResult>], opt
                 && result.report.jvm < answer
             {
                 result.report.jvm = answer;
-                result.report.findings.push(inherited_finding(&cause.report, options));
+                let subject = format!("a JVM links the supertype {} first", cause.report.name);
+                result.report.findings.push(finding_for_dependent(
+                    &subject,
+                    &cause.report,
+                    options,
+                ));
                 pending.push(edge.subtype);
             }
         }
     }
 }
 
-/// The finding for a class whose supertype `cause` is refused, or has an unknown answer.
-fn inherited_finding(cause: &ClassReport, options: &Options) -> Finding {
-    let first = format!("a JVM links the supertype {} first", cause.name);
+/// The finding for a class that needs `cause`, which is refused or has an unknown answer. The message
+/// begins with `subject`.
+pub(super) fn finding_for_dependent(
+    subject: &str,
+    cause: &ClassReport,
+    options: &Options,
+) -> Finding {
     if cause.jvm == Jvm::Refuses {
         let hotspot = cause
             .findings
@@ -103,7 +112,7 @@ fn inherited_finding(cause: &ClassReport, options: &Options) -> Finding {
             ..Finding::new(
                 RuleId::RefusedDependency,
                 options.refusal_severity(),
-                format!("{first}, and refuses it"),
+                format!("{subject}, and refuses it"),
             )
         };
     }
@@ -111,12 +120,12 @@ fn inherited_finding(cause: &ClassReport, options: &Options) -> Finding {
         Some(missing) => Finding::missing(
             missing.clone(),
             options.missing_class_severity(Answer::Jvm),
-            format!("{first}, which needs the missing {missing}"),
+            format!("{subject}, which needs the missing {missing}"),
         ),
         None => Finding::new(
             RuleId::Limit,
             options.limit_severity(Answer::Jvm),
-            format!("{first}, and a limit leaves open whether it can"),
+            format!("{subject}, and a limit leaves open whether it can"),
         ),
     }
 }

@@ -34,7 +34,15 @@ pub(crate) fn summary(run: &Run, keys: &[&str]) -> Vec<String> {
     run.classes().iter().flat_map(of_class).collect()
 }
 
-const LIBRARY: [&str; 6] = [
+const LIBRARY: [&str; 14] = [
+    "{name: lib/Inner, flags: [], methods: [{name: help, descriptor: ()V, flags: [public, static], code: return}]}",
+    "{name: lib/Outer, super: lib/Inner, fields: [{name: f, descriptor: Llib/Hidden;, flags: [public, static]}]}",
+    "{name: lib/Left, flags: [public, interface], methods: [{name: side, descriptor: ()V, flags: [public], code: return}]}",
+    "{name: lib/Right, flags: [public, interface], methods: [{name: side, descriptor: ()V, flags: [public], code: return}]}",
+    "{name: lib/Both, flags: [public, interface], interfaces: [lib/Task, lib/Left, lib/Right]}",
+    "{name: lib/Secret, flags: [interface], methods: [{name: tell, descriptor: ()V, flags: [public], code: return}]}",
+    "{name: lib/Open, flags: [public, interface], interfaces: [lib/Secret]}",
+    "{name: lib/Teller, interfaces: [lib/Secret]}",
     "{name: lib/Base, methods: [{name: <init>, descriptor: ()V, flags: [protected], code: \"aload_0\\ninvokespecial java/lang/Object.<init>()V\\nreturn\"}]}",
     "{name: lib/Derived, super: lib/Base}",
     "{name: lib/Hidden, flags: []}",
@@ -134,6 +142,33 @@ fn corners() -> Vec<(String, String, &'static str)> {
             make("Task"),
             "bootstrap-call BootstrapMethodError",
         ),
+        (
+            lambda("()V", "invokestatic lib/Outer.help()V"),
+            make("Task"),
+            "bootstrap-call BootstrapMethodError",
+        ),
+        (lambda("(Llib/Teller;)V", "invokevirtual lib/Teller.tell()V"), make("Left"), "ok"),
+        (
+            lambda("(Llib/Open;)V", "invokeinterface lib/Open.tell()V"),
+            make("Left"),
+            "bootstrap-call BootstrapMethodError",
+        ),
+        (none(), "ldc handle getstatic lib/Outer.f:Llib/Hidden;".into(), "ok"),
+        (
+            lambda("()V", nothing),
+            make("Both") + " | invokeinterface lib/Left.side()V",
+            "conflicting-defaults IncompatibleClassChangeError",
+        ),
+        (
+            alternative("2 2 class lib/Left class lib/Right"),
+            make("Task") + " | invokeinterface lib/Left.side()V",
+            "conflicting-defaults IncompatibleClassChangeError",
+        ),
+        (
+            alternative("2 1 class lib/Wider"),
+            make("Task") + " | invokeinterface lib/Wider.stop()V",
+            "abstract-method AbstractMethodError",
+        ),
         (alternative("3 1 class java/lang/Cloneable"), make("Task"), "ok"),
         (alternative("2 1 class lib/Base"), make("Task"), "bootstrap-call BootstrapMethodError"),
         (alternative("4 1 methodtype (I)V"), make("Task"), "bootstrap-call BootstrapMethodError"),
@@ -180,6 +215,59 @@ fn a_jvm_throws_the_error_of_each_corner() {
     let answers = execute(25, &sandbox, &Vec::from_iter(names.iter().map(|name| (&**name, None))));
     for (answer, (_, code, expected)) in answers.iter().zip(corners()) {
         assert_eq!(Some(error_of(answer)), expected.rsplit(' ').next(), "{code}: {answer}");
+    }
+}
+
+/// Code that uses classes which load and do not link, and what it throws.
+const UNLINKABLE: [(&str, &str); 8] = [
+    ("new Broken", "VerifyError"),
+    ("invokestatic Heir.test()V", "VerifyError"),
+    ("ldc handle invokestatic Needy.up(LGone;)Ljava/lang/Number;", "NoClassDefFoundError"),
+    ("aconst_null | invokestatic Needy.up(LGone;)Ljava/lang/Number;", "NoClassDefFoundError"),
+    ("ldc handle invokestatic Needy.gone()V", "NoClassDefFoundError"),
+    ("invokestatic Needy.gone()V", "NoSuchMethodError"),
+    ("ldc class Broken", "ok"),
+    ("aconst_null | instanceof Needy", "ok"),
+];
+
+/// `library` has those classes, and `classes` has one user for each row.
+fn with_unlinkable_classes() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let needy = method("up(LGone;)Ljava/lang/Number;", "aload_0 | areturn");
+    let library = [
+        user("Broken", "", "pop"),
+        "{name: Heir, super: Broken}".into(),
+        format!("{{name: Needy, methods: [{needy}]}}"),
+    ];
+    let users = UNLINKABLE
+        .iter()
+        .enumerate()
+        .map(|(number, (code, _))| user(&format!("T{number}"), "", code));
+    sandbox.assemble("library", &model(&library));
+    sandbox.assemble("classes", &model(&Vec::from_iter(users.chain(library))));
+    sandbox
+}
+
+#[test]
+fn a_class_of_the_class_path_that_does_not_link_fails_where_it_is_initialised() {
+    let sandbox = with_unlinkable_classes();
+    for (number, (code, expected)) in UNLINKABLE.iter().enumerate() {
+        let run = sandbox
+            .verify(&format!("classes/T{number}.class --class-path library --policy runtime"));
+        let expected = Vec::from_iter((*expected != "ok").then(|| format!("T{number} {expected}")));
+        assert_eq!(summary(&run, &["throws"]), expected, "{code}");
+        assert_eq!(run.status == 0, expected.is_empty(), "{code}");
+    }
+}
+
+#[test]
+#[ignore = "needs a JDK 25 in JAVA_HOME"]
+fn a_jvm_throws_those_errors_for_classes_that_do_not_link() {
+    let names = Vec::from_iter((0..UNLINKABLE.len()).map(|number| format!("T{number}")));
+    for (name, (code, expected)) in names.iter().zip(UNLINKABLE) {
+        // A JVM remembers a failure, so each row gets its own.
+        let answers = execute(25, &with_unlinkable_classes(), &[(&**name, None)]);
+        assert_eq!(error_of(&answers[0]), expected, "{code}");
     }
 }
 
@@ -371,6 +459,23 @@ fn a_cause_is_reported_once_with_its_jars_and_the_copy_that_would_fit() {
 }
 
 #[test]
+fn a_missing_class_or_a_changed_supertype_leads_to_the_jar_of_the_wrong_version() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib.yaml", model(&["{name: lib/Base, flags: [public, final]}"]));
+    let main = user("app/Main", "", "ldc class lib/Newer | ldc class app/Sub | ldc class app/Gone");
+    sandbox.write("app.yaml", model(&[&*main, "{name: app/Sub, super: lib/Base}"]));
+    let run = sandbox.run("verify app.yaml --class-path lib.yaml --policy runtime");
+    for line in [
+        "lib: Newer; the rest of the package is in lib.yaml\n",
+        "app: Gone\n",
+        "note: lib/Base comes from lib.yaml\n",
+        "app.yaml -> lib.yaml: 2 causes",
+    ] {
+        assert!(run.out.contains(line), "{line}: {}", run.out);
+    }
+}
+
+#[test]
 fn references_work_with_globs_methods_sarif_and_junit() {
     let sandbox = mismatched_jars();
     let verify = |flags: &str| {
@@ -482,4 +587,42 @@ fn resolving_is_metered_and_its_findings_are_bounded() {
     let run = verify(&[user(&name, "", &calls(&name))], "");
     assert_eq!(findings(&run.classes()[0]).len(), 300);
     assert!(run.out.len() < 4 << 20, "{}", run.out.len());
+}
+
+#[test]
+fn the_methods_that_the_classes_of_a_run_lack_are_bounded() {
+    let methods =
+        Vec::from_iter((0..400).map(|number| format!("{{name: m{number}, descriptor: ()V}}")));
+    let interface =
+        format!("{{name: I, flags: [public, interface], methods: [{}]}}", methods.join(", "));
+    let lacking = (0..300).map(|number| format!("{{name: C{number}, interfaces: [I]}}"));
+    let run = verify(&Vec::from_iter(lacking.chain([interface])), "");
+    let expected = Vec::from_iter((0..300).map(|number| format!("C{number} limit")));
+    assert_eq!((summary(&run, &["rule"]), run.status), (expected, 3));
+}
+
+#[test]
+fn a_long_chain_of_dynamic_constants_and_a_wide_conflict_run_out_of_budget() {
+    let invoke = "invokestatic java/lang/invoke/ConstantBootstraps.nullConstant(Ljava/lang/invoke/MethodHandles$Lookup;Ljava/lang/String;Ljava/lang/Class;)Ljava/lang/Object;";
+    let link = |number: usize| {
+        format!("b{number}: '{invoke} dynamic c:Ljava/lang/Object; b{}'", number + 1)
+    };
+    let bootstraps = Vec::from_iter((0..500).map(link)).join(", ");
+    let chain = user(
+        "A",
+        &format!("bootstraps: {{{bootstraps}, b500: '{invoke}'}},"),
+        "ldc dynamic c:Ljava/lang/Object; b0",
+    );
+
+    let names = Vec::from_iter((0..500).map(|number| format!("I{number}")));
+    let interface = |name| {
+        format!(
+            "{{name: {name}, flags: [public, interface], methods: [{{name: m, descriptor: ()V}}]}}"
+        )
+    };
+    let wide = format!("{{name: A, interfaces: [{}]}}", names.join(", "));
+    for classes in [vec![chain], names.iter().map(interface).chain([wide]).collect()] {
+        let run = verify(&classes, "--budget 500000");
+        assert_eq!((summary(&run, &["rule"]), run.status), (vec!["A limit".to_owned()], 3));
+    }
 }

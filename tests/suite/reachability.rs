@@ -51,6 +51,25 @@ fn each_way_to_run_a_method_is_followed_and_no_other() {
         ),
         "{name: SubConfig, super: Config}".into(),
         broken("Util", "", "help()V"),
+        broken(
+            "Colour",
+            "flags: [public, enum], super: java/lang/Enum,",
+            "<clinit>()V flags: [static]",
+        ),
+        format!(
+            "{{name: Setup, flags: [public, interface], methods: [{}, {}]}}",
+            method("<clinit>()V flags: [static]", &format!("{BROKEN} | return")),
+            method("step()V flags: [public]", "return")
+        ),
+        "{name: SubSetup, flags: [public, interface], interfaces: [Setup]}".into(),
+        format!(
+            "{{name: Plain, methods: [{}]}}",
+            method(
+                "<init>()V",
+                &format!("aload_0 | invokespecial java/lang/Object.<init>()V | {BROKEN} | return")
+            )
+        ),
+        "{name: Saved, super: Plain, interfaces: [java/io/Serializable]}".into(),
         broken("Plugin", "super: Gone,", "start()V flags: [public]"),
         broken("Extra", "flags: [public, interface],", "more()V flags: [public]"),
     ];
@@ -71,6 +90,10 @@ fn each_way_to_run_a_method_is_followed_and_no_other() {
         ("new Plugin", "", "callback Plugin.start"),
         ("aconst_null | instanceof Config", "", ""),
         ("getstatic Config.f:I", "", "initialiser Config.<clinit>"),
+        ("ldc class Colour", "", "initialiser Colour.<clinit>"),
+        ("new Plain", "", ""),
+        ("new Saved", "", "callback Plain.<init>"),
+        ("invokedynamic run()LSubSetup; b", "java/lang/Thread.yield", "initialiser Setup.<clinit>"),
         ("new SubConfig", "", "initialiser Config.<clinit>"),
         ("invokedynamic run()Ljava/lang/Runnable; b", "Util.help", "call Util.help"),
         (
@@ -184,6 +207,35 @@ fn calls_are_followed_through_the_class_path_whose_own_faults_are_not_reported()
     );
     let run = sandbox.verify("app.yaml --class-path lib.yaml --policy runtime --entry Main.test");
     assert_eq!(chains(&run), ["entry Main.test, call Lib.test, call Hook.test"]);
+    let run =
+        sandbox.run("verify app.yaml --class-path lib.yaml --policy runtime --entry Main.test -q");
+    assert!(
+        run.err.contains("reach 1 method of the class path, whose references are not checked"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_method_that_a_class_lacks_fails_if_reached_code_of_the_class_path_calls_it() {
+    let sandbox = Sandbox::new();
+    let lacking = "{name: Job, interfaces: [java/lang/Runnable]}".to_owned();
+    sandbox.write(
+        "app.yaml",
+        model(&[user("Main", "", "new Job | invokestatic Lib.test()V"), lacking]),
+    );
+    sandbox.write(
+        "lib.yaml",
+        model(&[user("Lib", "", "aconst_null | invokeinterface java/lang/Runnable.run()V")]),
+    );
+    let run = sandbox.verify("app.yaml --class-path lib.yaml --policy runtime --entry Main.test");
+    assert_eq!(chains(&run), ["entry Main.test, call Lib.test"]);
+}
+
+#[test]
+fn a_class_as_an_entry_brings_the_main_that_it_inherits() {
+    let classes =
+        [broken("p/Base", "", "main([Ljava/lang/String;)V"), "{name: p/App, super: p/Base}".into()];
+    assert_eq!(chains(&verify(&classes, "--entry p.App")), ["entry p/Base.main"]);
 }
 
 #[test]
@@ -207,6 +259,7 @@ fn an_entry_must_name_something_of_the_inputs() {
     for (flags, cause) in [
         ("--policy runtime --entry Main.tset", "Main.test()V"),
         ("--policy runtime --entry lib.jar", "lib.jar is not among the inputs"),
+        ("--policy runtime --entry zz*", "fits none of the inputs, which are app-1.jar"),
         ("--policy jvm --entry Main.test", "--entry needs --policy runtime"),
     ] {
         let run = sandbox.run(&format!("verify app-1.jar {flags}"));

@@ -100,7 +100,7 @@ pub(crate) struct MemberRef {
 }
 
 /// The position of a bootstrap method in its outline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BootstrapId(pub(super) u16);
 
 /// An entry of the constant pool.
@@ -234,9 +234,12 @@ impl Outline {
         let mut found = SmallVec::from_slice(&[root]);
         let Constant::Dynamic(..) = self.constant(root) else { return found };
         let mut seen = AHashSet::from_iter([root]);
+        let mut seen_bootstraps = AHashSet::new();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
-            if let Constant::Dynamic(bootstrap, _) = self.constant(id) {
+            if let Constant::Dynamic(bootstrap, _) = self.constant(id)
+                && (id == root || seen_bootstraps.insert(bootstrap))
+            {
                 found.extend(
                     self.bootstrap(bootstrap).iter().copied().filter(|&id| seen.insert(id)),
                 );

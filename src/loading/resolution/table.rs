@@ -39,8 +39,10 @@ pub(crate) struct LoadedClass {
     pub(crate) flags: Flags,
     /// `None` for an array and for a class of the platform.
     pub(crate) entry: Option<EntryId>,
+    /// Whether it has an entry that is not among the inputs.
+    pub(crate) is_of_class_path: bool,
     pub(crate) outline: Arc<Outline>,
-    /// `None` for an array.
+    /// `None` for an array, and for the class of a lambda.
     summary: Option<Arc<Summary>>,
     superclass: Option<ClassId>,
     interfaces: Box<[ClassId]>,
@@ -54,7 +56,7 @@ pub(crate) struct LoadedClass {
 
 impl LoadedClass {
     pub(crate) fn is_array(&self) -> bool {
-        self.summary.is_none()
+        self.summary.is_none() && !self.flags.has(Flags::SYNTHETIC)
     }
 
     pub(crate) fn is_interface(&self) -> bool {
@@ -81,6 +83,8 @@ pub(crate) struct ClassTable<'p> {
     pub(crate) hierarchy: Hierarchy<'p>,
     classes: Vec<LoadedClass>,
     by_name: AHashMap<Symbol, Result<ClassId, LoadFailure>>,
+    /// The classes of lambdas, by their interfaces.
+    lambdas: AHashMap<Box<[ClassId]>, ClassId>,
     /// How often a class has been searched for a member, since [`ClassTable::take_work`].
     work: Cell<usize>,
 }
@@ -101,6 +105,7 @@ impl<'p> ClassTable<'p> {
             hierarchy: Hierarchy::in_scope(program.world, scope),
             classes: Vec::new(),
             by_name: AHashMap::new(),
+            lambdas: AHashMap::new(),
             work: Cell::new(0),
         }
     }
@@ -193,13 +198,29 @@ impl<'p> ClassTable<'p> {
         loaded
     }
 
+    /// A class with these `interfaces` and no methods, as the class of a lambda is before it gets its own.
+    /// It has the name of the first one.
+    pub(crate) fn lambda_class(&mut self, interfaces: &[ClassId]) -> ClassId {
+        if let Some(&known) = self.lambdas.get(interfaces) {
+            return known;
+        }
+        let names = Vec::from_iter(interfaces.iter().map(|&interface| self.name(interface)));
+        let class = self.with_supertypes(self[interfaces[0]].name, Some(OBJECT), names.into_iter());
+        let id = self.add(LoadedClass { flags: Flags::FINAL | Flags::SYNTHETIC, ..class });
+        *self.lambdas.entry(interfaces.into()).or_insert(id)
+    }
+
+    fn add(&mut self, class: LoadedClass) -> ClassId {
+        self.classes.push(class);
+        ClassId(self.classes.len() as u32 - 1)
+    }
+
     fn define_array(&mut self, name: Symbol, component: &[u8]) -> Result<ClassId, LoadFailure> {
         let component = descriptor::class_name(component);
         let component = component.map(|component| self.load_named(component)).transpose()?;
         let mut array = self.with_supertypes(name, Some(OBJECT), ARRAY_INTERFACES.into_iter());
         array.component = component;
-        self.classes.push(array);
-        Ok(ClassId(self.classes.len() as u32 - 1))
+        Ok(self.add(array))
     }
 
     fn define(&mut self, name: Symbol) -> Result<ClassId, LoadFailure> {
@@ -222,19 +243,19 @@ impl<'p> ClassTable<'p> {
         let outline = outline.ok_or(LoadFailure::Missing(numbered))?;
         let class = self.with_supertypes(name, summary.superclass(), summary.interfaces());
         let location = entry.and_then(|entry| unloadable.cause_of(entry)).map(LoadError::Location);
-        self.classes.push(LoadedClass {
+        Ok(self.add(LoadedClass {
             flags: summary.flags,
             entry,
+            is_of_class_path: entry.is_some_and(|entry| !world.is_input(entry)),
             outline,
             error: location.or(missing_supertype.map(LoadError::Class)).or(class.error),
             summary: Some(summary),
             ..class
-        });
-        Ok(ClassId(self.classes.len() as u32 - 1))
+        }))
     }
 
-    /// Loads the direct supertypes, and returns an array class that has them. It must be the next class
-    /// that is added.
+    /// Loads the direct supertypes, and returns a class that has them and no members. It must be the next
+    /// class that is added.
     fn with_supertypes<'n>(
         &mut self,
         name: Symbol,
@@ -251,6 +272,7 @@ impl<'p> ClassTable<'p> {
             name,
             flags: Flags::PUBLIC | Flags::FINAL,
             entry: None,
+            is_of_class_path: false,
             outline: Arc::default(),
             summary: None,
             superclass,

@@ -1,4 +1,4 @@
-//! Which fields and methods a class may use (JVMS 5.4.4).
+//! Which classes, fields and methods a class may use (JVMS 5.4.4).
 
 use super::fault::Fault;
 use crate::classfile::Flags;
@@ -12,6 +12,18 @@ pub(super) struct Resolved {
     /// The class that declares the member.
     pub(super) holder: ClassId,
     pub(super) flags: Flags,
+}
+
+/// `class` is not an array of references.
+#[inline]
+pub(super) fn check_class(table: &ClassTable, user: ClassId, class: ClassId) -> Result<(), Fault> {
+    if !table[class].flags.has(Flags::PUBLIC) && !table.share_package(class, user) {
+        Err(Fault::ClassNotPublic(class))
+    } else if !table.is_exported_to(class, user) {
+        Err(Fault::NotExported(class))
+    } else {
+        Ok(())
+    }
 }
 
 #[inline]

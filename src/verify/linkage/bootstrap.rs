@@ -10,6 +10,8 @@ use crate::classfile::descriptor::{self, Parameters};
 use crate::loading::resolution::{
     ClassTable, Constant, ConstantId, MemberRef, Operation, Outline, Signature, Symbols,
 };
+use crate::support::limits;
+use crate::support::meter::{Meter, OutOfBudget};
 use crate::support::text::count;
 
 const LOOKUP: &[u8] = b"Ljava/lang/invoke/MethodHandles$Lookup;";
@@ -54,16 +56,25 @@ impl<'o> Bootstrap<'o> {
 
     /// `flags` are those of the bootstrap method.
     pub(super) fn check_call(&self, table: &mut ClassTable, flags: Flags) -> Result<(), Failure> {
-        if self.needs_itself() {
-            return Err(self.failure(Fault::CircularConstant));
-        }
         let outcome = self.check_types(table, flags).and_then(|()| self.check_concatenation(table));
         outcome.map_err(|reason| self.failure(Fault::Bootstrap(reason)))
     }
 
-    fn needs_itself(&self) -> bool {
-        let mut arguments = self.arguments.iter();
-        arguments.any(|&argument| self.outline.with_dependencies(argument).contains(&self.id))
+    /// Whether resolving the arguments comes back to this constant.
+    pub(super) fn needs_itself(&self, meter: &mut Meter) -> Result<bool, OutOfBudget> {
+        let is_computed =
+            |&id: &ConstantId| matches!(self.outline.constant(id), Constant::Dynamic(..));
+        if !self.arguments.iter().any(is_computed) {
+            return Ok(false);
+        }
+        for id in self.outline.with_dependencies(self.id) {
+            let arguments = Self::of(self.outline, id).map_or(&[][..], |other| other.arguments);
+            meter.spend(limits::CONSTANT_WORK + arguments.len())?;
+            if arguments.contains(&self.id) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The call is made as by `MethodHandle.invokeWithArguments`.

@@ -115,6 +115,15 @@ impl Builder<'_, '_> {
             needs_object |= !declared.flags.has(Flags::STATIC);
             self.lead_to(Event::Run(MethodId::new(class, declared.position.into())));
         }
+        if method.is_none() {
+            // The launcher also finds a `main` that the class inherits.
+            for descriptor in [&b"([Ljava/lang/String;)V"[..], b"()V"] {
+                let name = self.table.symbols().signature(MemberName { name: b"main", descriptor });
+                if let Some((main, _)) = lookup::method(self.table, class, name) {
+                    self.lead_to(Event::Run(main));
+                }
+            }
+        }
         if needs_object {
             self.lead_to(Event::Instantiate(class));
             // This is how the launcher makes the object for an instance `main`.
@@ -172,9 +181,14 @@ impl Builder<'_, '_> {
         for &id in &constants {
             match outline.constant(id) {
                 Constant::Class(name) => {
-                    let class = self.load(name, is_handled);
-                    if let Some(class) = class.filter(|_| site.operation == Operation::New) {
+                    let Some(class) = self.load(name, is_handled) else { continue };
+                    // Among the arguments of a call site, an interface may be one more of a lambda's.
+                    let is_marker = id != site.constant && self.table[class].is_interface();
+                    if site.operation == Operation::New || is_marker {
                         self.lead_to(Event::Instantiate(class));
+                    } else if self.table[class].flags.has(Flags::ENUM) {
+                        // Its literal is all that `Enum.valueOf`, `EnumSet` and `EnumMap` need.
+                        self.lead_to(Event::Initialise(class));
                     }
                 }
                 Constant::Member(member) => {
@@ -255,9 +269,12 @@ impl Builder<'_, '_> {
                 &[b"()[", &descriptor::of_class(self.table.name(class))[..]].concat(),
             );
         }
-        if self.table[class].is_interface() {
-            return;
+        if !self.table[class].is_interface() {
+            self.initialise_supertypes(class);
         }
+    }
+
+    fn initialise_supertypes(&mut self, class: ClassId) {
         let table = &*self.table;
         let has_default_method =
             |&above: &ClassId| selection::declares_default_methods(table, above);
@@ -269,6 +286,10 @@ impl Builder<'_, '_> {
 
     fn instantiate(&mut self, class: ClassId) {
         self.lead_to(Event::Initialise(class));
+        if self.table[class].is_interface() {
+            // The class of a lambda is initialised like any other.
+            self.initialise_supertypes(class);
+        }
         for supertype in self.table.supertypes(class).to_vec() {
             self.instances.entry(supertype).or_default().push(class);
             let calls = self.calls.remove(&supertype).unwrap_or_default();
@@ -308,10 +329,17 @@ impl Builder<'_, '_> {
                 .superclass_chain(class)
                 .take_while(|&above| self.table[above].entry.is_some());
             for above in Vec::from_iter(chain) {
+                if !self.table.is_subtype(above, supertype) {
+                    // Reading an object runs this constructor of the first class that is not serialisable.
+                    self.run_named(above, INIT, b"()V");
+                    break;
+                }
                 SERIALISATION_HOOKS
                     .iter()
                     .for_each(|&(name, descriptor)| self.run_named(above, name, descriptor));
             }
+        } else if self.table.name(supertype) == b"java/io/Externalizable" {
+            self.run_named(class, INIT, b"()V");
         }
     }
 }

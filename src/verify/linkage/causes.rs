@@ -4,13 +4,18 @@
 use std::collections::BTreeSet;
 
 use super::fault::{Failure, Fault, Target};
-use crate::classfile::INIT;
 use crate::classfile::descriptor::Parameters;
+use crate::classfile::{INIT, Release};
 use crate::loading::resolution::{ClassId, ClassTable, MethodId, Signature, Supertypes};
 use crate::loading::{Platform, Releases, package_of};
 use crate::support::limits;
 use crate::support::text::{decode, dotted, encode, list_first_few};
 use crate::verify::Finding;
+
+const INTERNAL_PACKAGES: [&str; 3] = ["sun/", "com/sun/", "jdk/internal/"];
+
+/// JDK 8 has these, but they were no part of Java SE 8, and `ct.sym` lists them only for later releases.
+const UNLISTED_IN_8: [&str; 3] = ["javax/smartcardio/", "org/w3c/dom/", "jdk/"];
 
 /// Adds notes and advice to the finding for a failure in the class `current`.
 pub(super) fn explain(
@@ -155,11 +160,13 @@ fn add_releases(table: &ClassTable, releases: Releases, finding: &mut Finding) -
 
 fn explain_absence_from_platform(table: &ClassTable, class: &[u8], finding: &mut Finding) {
     let platform = table.program.world.platform();
-    let is_internal =
-        [&b"sun/"[..], b"com/sun/", b"jdk/internal/"].iter().any(|start| class.starts_with(start));
-    if platform.has_only_api() && is_internal {
+    let is_in =
+        |packages: &[&str]| packages.iter().any(|start| class.starts_with(start.as_bytes()));
+    let may_be_unlisted =
+        is_in(&INTERNAL_PACKAGES) || platform.release == Release(8) && is_in(&UNLISTED_IN_8);
+    if platform.has_only_api() && may_be_unlisted {
         finding.notes.push(format!(
-            "bcmc knows only the public API of Java {}; --jdk gives it the internal classes too",
+            "bcmc knows only the API that `javac --release {}` knows; --jdk gives it the other classes too",
             platform.release
         ));
     } else if add_releases(table, Platform::releases_with(class, None), finding) {

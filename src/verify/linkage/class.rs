@@ -1,21 +1,24 @@
 //! Checks all the references of one class, and the methods that it must implement.
 
+use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use fixedbitset::FixedBitSet;
 
 use super::fault::{Failure, Fault, Target, Usage};
-use super::gaps::Gap;
+use super::gaps::{Gap, Implementer};
 use super::lambda::Lambda;
 use super::reach::Reach;
 use super::resolver::Resolver;
 use super::selection::OpenMethods;
 use super::severity::{self, Place};
+use super::unlinkable::{ScopedClass, UnlinkableClasses};
 use super::{describe, dynamic};
 use crate::classfile::{Flags, JavaError};
 use crate::loading::resolution::{
-    ClassId, ClassTable, Constant, Operation, Outline, Program, Site,
+    ClassId, ClassTable, Constant, Operation, Outline, Program, Signature, Site,
 };
 use crate::loading::{EntryId, Unpacker};
 use crate::support::limits;
@@ -35,49 +38,59 @@ pub(super) struct ClassResult {
     pub(super) sites: usize,
 }
 
+/// What the threads of one pass share.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'p> {
+    pub(super) program: Program<'p>,
+    pub(super) options: &'p Options,
+    pub(super) reach: Option<&'p Reach>,
+    pub(super) unlinkable: &'p UnlinkableClasses,
+    /// How many gaps have been found. Past [`limits::LACKING_METHODS`], each class looks only for its first.
+    pub(super) gap_count: &'p AtomicUsize,
+}
+
 /// Checks classes on one thread.
 pub(super) struct ClassChecker<'p> {
-    program: Program<'p>,
-    options: &'p Options,
-    reach: Option<&'p Reach>,
+    shared: Shared<'p>,
+    /// The classes of the class path that a JVM would link for the classes so far.
+    pub(super) to_link: AHashSet<ScopedClass>,
     /// For the scope of the latest class.
     table: Option<(ClassTable<'p>, OpenMethods)>,
 }
 
 impl<'p> ClassChecker<'p> {
-    pub(super) fn new(
-        program: Program<'p>,
-        options: &'p Options,
-        reach: Option<&'p Reach>,
-    ) -> Self {
-        Self { program, options, reach, table: None }
+    pub(super) fn new(shared: Shared<'p>) -> Self {
+        Self { shared, to_link: AHashSet::new(), table: None }
     }
 
     /// `None` if a JVM cannot load the class at all. The verifier has a finding for that.
     pub(super) fn check(&mut self, entry: EntryId, task: Task) -> Option<ClassResult> {
-        let scope = self.program.world.program_scope(entry);
+        let Shared { program, options, reach, unlinkable, gap_count } = self.shared;
+        let scope = program.world.program_scope(entry);
         self.table.take_if(|(table, _)| {
             table.scope != scope || table.class_count() > limits::TABLE_CLASSES
         });
-        let new_table = || (ClassTable::new(self.program, scope), OpenMethods::default());
+        let new_table = || (ClassTable::new(program, scope), OpenMethods::default());
         let (table, open_methods) = self.table.get_or_insert_with(new_table);
         let current = table.load_entry(entry)?;
         table.take_work();
         let outline = table[current].outline.clone();
         let constants = outline.constants().len();
         let mut visit = Visit {
-            resolver: Resolver { table, current },
+            resolver: Resolver { table, current, unlinkable, to_link: &mut self.to_link },
             open_methods,
-            options: self.options,
-            reach: self.reach,
+            options,
+            reach,
+            gap_count,
             entry,
             outline,
-            meter: Meter::new(self.options.budget),
+            meter: Meter::new(options.budget),
             linked: vec![0; constants],
             known_good: FixedBitSet::with_capacity(constants),
             failed: Vec::new(),
             by_failure: AHashMap::new(),
             by_identity: AHashMap::new(),
+            lambda_gaps: AHashMap::new(),
             text_bytes: 0,
             result: ClassResult::default(),
         };
@@ -85,11 +98,7 @@ impl<'p> ClassChecker<'p> {
         let mut result = visit.finish();
         if outcome.is_err() {
             let what = "checking the class's references";
-            result.findings.push(Finding::out_of_budget(
-                Severity::Undecided,
-                what,
-                self.options.budget,
-            ));
+            result.findings.push(Finding::out_of_budget(Severity::Undecided, what, options.budget));
         }
         Some(result)
     }
@@ -109,6 +118,7 @@ struct Visit<'t, 'p> {
     open_methods: &'t mut OpenMethods,
     options: &'p Options,
     reach: Option<&'p Reach>,
+    gap_count: &'p AtomicUsize,
     entry: EntryId,
     outline: Arc<Outline>,
     meter: Meter,
@@ -120,6 +130,8 @@ struct Visit<'t, 'p> {
     /// Positions in `failed`. Failures that a report cannot tell apart share one.
     by_failure: AHashMap<Failure, usize>,
     by_identity: AHashMap<(RuleId, JavaError, Target), usize>,
+    /// Positions in the gaps of the result, by the class of a lambda and the method that it lacks.
+    lambda_gaps: AHashMap<(ClassId, Signature), Range<usize>>,
     /// The total length of the texts in the findings.
     text_bytes: usize,
     result: ClassResult,
@@ -165,8 +177,8 @@ impl Visit<'_, '_> {
                     &self.outline,
                     constant,
                     &mut self.known_good,
-                );
-                self.meter.record(outcome.work);
+                    &mut self.meter,
+                )?;
                 if let Some(lambda) = outcome.lambda {
                     is_clean = self.check_lambda(&lambda, method, site)?;
                 }
@@ -200,6 +212,7 @@ impl Visit<'_, '_> {
     }
 
     fn add(&mut self, failure: Failure, method: usize, site: &Site) -> Result<(), OutOfBudget> {
+        let is_thrown_later = failure.is_thrown_by_lambda();
         let position = match self.by_failure.get(&failure) {
             Some(&known) => known,
             None => {
@@ -208,7 +221,7 @@ impl Visit<'_, '_> {
             }
         };
         let failed = &mut self.failed[position];
-        let is_handled = site.handled.contains(failed.throws);
+        let is_handled = !is_thrown_later && site.handled.contains(failed.throws);
         let place = Place { class: self.entry, method, offset: site.offset, is_handled };
         failed.places += usize::from(site.count);
         if failed.worst.is_none_or(|worst| place.rank(self.reach) < worst.rank(self.reach)) {
@@ -219,8 +232,7 @@ impl Visit<'_, '_> {
 
     /// Words a failure, and returns its position in `failed`.
     fn describe(&mut self, failure: &Failure) -> Result<usize, OutOfBudget> {
-        let mut finding =
-            describe::failure(self.resolver.table, self.resolver.current, failure, self.options);
+        let mut finding = describe::failure(&mut self.resolver, failure, self.options);
         self.bound_texts(&mut finding)?;
         let reference = finding.reference.as_ref().expect("every failure is described with one");
         let throws = reference.throws;
@@ -231,15 +243,41 @@ impl Visit<'_, '_> {
         }))
     }
 
-    fn add_gaps(&mut self, gaps: Vec<Gap>) -> Result<(), OutOfBudget> {
-        for mut gap in gaps {
-            self.bound_texts(&mut gap.finding)?;
-            self.result.gaps.push(gap);
-        }
-        Ok(())
+    /// The methods that `class` may lack, in the order of their names.
+    fn open_signatures(&mut self, class: ClassId) -> Result<Vec<Signature>, OutOfBudget> {
+        let table = &*self.resolver.table;
+        let open = self.open_methods.of_class(table, class, &mut self.meter)?;
+        self.meter.spend(open.len() * limits::CONSTANT_WORK)?;
+        let mut signatures = Vec::from_iter(open.iter().map(|&(_, name)| name));
+        signatures.sort_by_key(|&name| {
+            [name.name, name.descriptor].map(|part| table.symbols().bytes(part))
+        });
+        signatures.dedup();
+        Ok(signatures)
     }
 
-    /// Returns whether the lambda has all the methods of its interface.
+    /// Adds the gaps of `class` for one method, and returns their positions.
+    fn add_gaps(
+        &mut self,
+        class: ClassId,
+        name: Signature,
+        lambda: Option<Place>,
+    ) -> Result<Range<usize>, OutOfBudget> {
+        let first = self.result.gaps.len();
+        if first > 0 && self.gap_count.load(Ordering::Relaxed) > limits::LACKING_METHODS {
+            return Ok(0..0);
+        }
+        let implementer =
+            Implementer { class, reported: (self.resolver.current, self.entry), lambda };
+        for mut gap in Gap::find(self.resolver.table, implementer, name, &mut self.meter)? {
+            self.bound_texts(&mut gap.finding)?;
+            self.gap_count.fetch_add(1, Ordering::Relaxed);
+            self.result.gaps.push(gap);
+        }
+        Ok(first..self.result.gaps.len())
+    }
+
+    /// Returns whether the lambda has all the methods of its interfaces.
     fn check_lambda(
         &mut self,
         lambda: &Lambda,
@@ -254,13 +292,28 @@ impl Visit<'_, '_> {
         {
             return Ok(true);
         }
-        let open = self.open_methods.of_lambda(table, interfaces[0]);
+        let class = table.lambda_class(&interfaces);
         let place = Place { class: self.entry, method, offset: site.offset, is_handled: false };
-        let lacking = open.iter().filter(|&&open| !lambda.implements(table.method(open).signature));
-        let gap = |&open| Gap::of_lambda(table, self.resolver.current, &interfaces, open, place);
-        let gaps = Vec::from_iter(lacking.filter_map(gap));
-        let is_complete = gaps.is_empty();
-        self.add_gaps(gaps).map(|()| is_complete)
+        let mut is_complete = true;
+        for name in
+            self.open_signatures(class)?.into_iter().filter(|&name| !lambda.implements(name))
+        {
+            let positions = match self.lambda_gaps.get(&(class, name)) {
+                Some(known) => known.clone(),
+                None => self.add_gaps(class, name, Some(place))?,
+            };
+            // Lambdas that lack the same method share a gap, at the place that matters most.
+            for known in
+                self.result.gaps[positions.clone()].iter_mut().flat_map(|gap| &mut gap.lambda)
+            {
+                is_complete = false;
+                if place.rank(self.reach) < known.rank(self.reach) {
+                    *known = place;
+                }
+            }
+            self.lambda_gaps.insert((class, name), positions);
+        }
+        Ok(is_complete)
     }
 
     fn find_missing_methods(&mut self) -> Result<(), OutOfBudget> {
@@ -270,15 +323,8 @@ impl Visit<'_, '_> {
         if table[class].flags.has(Flags::ABSTRACT) || table[class].is_incomplete {
             return Ok(());
         }
-        let open = self.open_methods.of_class(table, class);
-        let mut signatures = Vec::from_iter(open.iter().map(|&(_, name)| name));
-        signatures.sort_by_key(|&name| {
-            [name.name, name.descriptor].map(|part| table.symbols().bytes(part))
-        });
-        signatures.dedup();
-        for signature in signatures {
-            self.add_gaps(Gap::all_of_class(self.resolver.table, class, self.entry, signature))?;
-            self.charge()?;
+        for name in self.open_signatures(class)? {
+            self.add_gaps(class, name, None)?;
         }
         self.charge()
     }

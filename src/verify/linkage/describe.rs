@@ -6,6 +6,8 @@
 use std::sync::Arc;
 
 use super::fault::{Failure, Fault, Target, Unselectable};
+use super::resolver::Resolver;
+use super::unlinkable::LinkFailure;
 use super::{causes, hotspot, locations};
 use crate::classfile::{Flags, JavaError, Quirk, Release};
 use crate::loading::resolution::{ClassId, ClassTable, LoadError, MethodId, Operation, Signature};
@@ -33,20 +35,24 @@ fn method_name(table: &ClassTable, method: MethodId) -> String {
     table.symbols().member(table.method(method).signature).within(table.name(method.class))
 }
 
-/// The finding for a failing reference of the class `current`. It has no place yet.
-pub(super) fn failure(
-    table: &mut ClassTable,
-    current: ClassId,
-    failure: &Failure,
-    options: &Options,
-) -> Finding {
+/// The finding for a failing reference of the current class. It has no place yet.
+pub(super) fn failure(resolver: &mut Resolver, failure: &Failure, options: &Options) -> Finding {
+    let current = resolver.current;
+    let link_failure =
+        class_linked_first(resolver.table, failure).and_then(|class| resolver.link_failure(class));
+    let table = &mut *resolver.table;
     let symbols = table.symbols();
     let target = match failure.target {
         Target::Class(name) => symbols.text(name).into(),
         Target::Member(member) => spell(table, symbols.bytes(member.owner), member.signature),
     };
     let (mut finding, mut throws, provider) = match failure.fault {
-        Fault::Unloadable(error) => unloadable(table, failure.target, error, options),
+        Fault::Unloadable(error) => unloadable(table, current, failure.target, error, options),
+        Fault::Unlinkable(class) if let Some(cause) = link_failure => (
+            cause.finding.clone(),
+            cause.throws.unwrap_or(JavaError::Linkage),
+            Some(library(table, class)),
+        ),
         _ => {
             let (rule, message, culprit) = wording(table, current, failure);
             let throws = error(failure, table.release());
@@ -56,8 +62,14 @@ pub(super) fn failure(
             (finding, throws, culprit.map(|class| library(table, class)))
         }
     };
-    // A lambda with the constructor of an abstract class links, and fails when it is called.
-    let is_wrapped = failure.is_in_call_site && throws != JavaError::Instantiation;
+    if let Some(LinkFailure { finding: cause, throws: Some(first) }) = link_failure
+        && !matches!(failure.fault, Fault::Unlinkable(_))
+    {
+        finding.notes.push(format!("before it can throw {}, {}", throws.name(), cause.message));
+        finding.hotspot = cause.hotspot.clone();
+        throws = *first;
+    }
+    let is_wrapped = failure.is_in_call_site && !failure.is_thrown_by_lambda();
     if is_wrapped && table.release().has(Quirk::WrappedCallSiteErrors) {
         throws = JavaError::BootstrapMethod;
     }
@@ -65,8 +77,29 @@ pub(super) fn failure(
     finding.with_reference(Reference::new(throws, target, library(table, current), provider))
 }
 
+/// The class that a JVM must have linked by the time that it meets a failure. An instruction that is not
+/// static needs an object, and a method handle links its class before it looks for the member.
+fn class_linked_first(table: &ClassTable, failure: &Failure) -> Option<ClassId> {
+    match (&failure.fault, failure.target) {
+        (&Fault::Unlinkable(class), _) => Some(class),
+        (
+            Fault::NoMember(_)
+            | Fault::InheritedConstructor(_)
+            | Fault::Inaccessible { .. }
+            | Fault::BrokenNest { .. }
+            | Fault::WrongStatic { .. }
+            | Fault::FinalField { .. },
+            Target::Member(member),
+        ) if failure.usage.is_handle || !failure.usage.operation.is_static() => {
+            table.loaded(member.owner)
+        }
+        _ => None,
+    }
+}
+
 fn unloadable(
     table: &mut ClassTable,
+    current: ClassId,
     target: Target,
     error: LoadError,
     options: &Options,
@@ -101,13 +134,20 @@ fn unloadable(
     let (throws, provider) = match failure {
         LoadFailure::Refused(class) => {
             let throws = finding.hotspot.as_deref().and_then(JavaError::of_line);
-            (
-                throws.unwrap_or(JavaError::Linkage),
-                Some(world.library(table.hierarchy.entry(class))),
-            )
+            // If the class does not fit its supertype, it is the supertype that has changed.
+            let supertype =
+                table.hierarchy.violation(class).and_then(|violation| violation.supertype());
+            let culprit = table.hierarchy.entry(supertype.unwrap_or(class));
+            (throws.unwrap_or(JavaError::Linkage), Some(world.library(culprit)))
         }
         LoadFailure::Circular => (JavaError::ClassCircularity, None),
-        LoadFailure::Missing(_) | LoadFailure::TooDeep => (JavaError::NoClassDefFound, None),
+        LoadFailure::Missing(class) => {
+            let neighbour = table[current]
+                .entry
+                .and_then(|user| world.neighbour_of_missing(table.hierarchy.bytes(class), user));
+            (JavaError::NoClassDefFound, neighbour.map(|entry| world.library(Some(entry))))
+        }
+        LoadFailure::TooDeep => (JavaError::NoClassDefFound, None),
     };
     (finding, throws, provider)
 }
@@ -138,7 +178,9 @@ fn error(failure: &Failure, release: Release) -> JavaError {
         Fault::Bootstrap(_) => JavaError::BootstrapMethod,
         Fault::SealedInterface(_) => JavaError::Internal,
         Fault::CircularConstant => JavaError::StackOverflow,
-        Fault::Unloadable(_) | Fault::AlreadyReported => JavaError::NoClassDefFound,
+        Fault::Unloadable(_) | Fault::Unlinkable(_) | Fault::AlreadyReported => {
+            JavaError::NoClassDefFound
+        }
     }
 }
 
@@ -279,7 +321,10 @@ fn wording(
             );
             return (RuleId::BootstrapCall, message, table.loaded(named));
         }
-        Fault::CircularConstant | Fault::Unloadable(_) | Fault::AlreadyReported => {
+        Fault::CircularConstant
+        | Fault::Unloadable(_)
+        | Fault::Unlinkable(_)
+        | Fault::AlreadyReported => {
             return (RuleId::BootstrapCall, "a dynamic constant needs its own value".into(), None);
         }
     };

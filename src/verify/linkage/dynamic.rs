@@ -11,6 +11,8 @@ use crate::classfile::Flags;
 use crate::loading::resolution::{
     ClassGraph, Constant, ConstantId, MemberRef, Operation, Outline, Supertypes,
 };
+use crate::support::limits;
+use crate::support::meter::{Meter, OutOfBudget};
 
 /// What resolving a constant has found.
 #[derive(Default)]
@@ -18,8 +20,6 @@ pub(super) struct Outcome {
     pub(super) failures: Vec<Failure>,
     /// The lambda that a call site makes, if it links.
     pub(super) lambda: Option<Lambda>,
-    /// How many constants it took.
-    pub(super) work: usize,
 }
 
 /// Resolves a loadable constant or a call site, after those that it needs. `known_good` has the constants
@@ -29,9 +29,11 @@ pub(super) fn resolve(
     outline: &Outline,
     root: ConstantId,
     known_good: &mut FixedBitSet,
-) -> Outcome {
+    meter: &mut Meter,
+) -> Result<Outcome, OutOfBudget> {
     let needed = outline.with_dependencies(root);
-    let mut outcome = Outcome { work: needed.len(), ..Outcome::default() };
+    meter.spend(needed.len() * limits::CONSTANT_WORK)?;
+    let mut outcome = Outcome::default();
     for &id in &needed {
         if !known_good.contains(id.index()) {
             match resolve_alone(resolver, outline, id) {
@@ -42,17 +44,21 @@ pub(super) fn resolve(
     }
     // No bootstrap method runs unless all its arguments resolve.
     if !outcome.failures.is_empty() {
-        return outcome;
+        return Ok(outcome);
     }
     for &id in &needed {
         let Some(bootstrap) = Bootstrap::of(outline, id) else { continue };
-        outcome.work += bootstrap.arguments.len();
+        meter.spend(bootstrap.arguments.len() * limits::CONSTANT_WORK)?;
+        if bootstrap.needs_itself(meter)? {
+            outcome.failures.push(bootstrap.failure(Fault::CircularConstant));
+            continue;
+        }
         match run_bootstrap(resolver, &bootstrap) {
             Ok(lambda) => outcome.lambda = lambda.filter(|_| id == root),
             Err(failure) => outcome.failures.push(failure),
         }
     }
-    outcome
+    Ok(outcome)
 }
 
 /// Resolves what the constant itself names.

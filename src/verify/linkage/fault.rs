@@ -6,6 +6,8 @@ use crate::loading::resolution::{ClassId, LoadError, MemberRef, MethodId, Operat
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Fault {
     Unloadable(LoadError),
+    /// The class loads, and a JVM then fails to link it.
+    Unlinkable(ClassId),
     ClassNotPublic(ClassId),
     NotExported(ClassId),
     /// `new` of an abstract class or of an interface.
@@ -125,10 +127,16 @@ impl Failure {
         Self { fault, target: Target::Class(class), usage: Usage::RESOLVE, is_in_call_site: false }
     }
 
+    /// A lambda with the constructor of an abstract class links, and fails when it is called.
+    pub(super) fn is_thrown_by_lambda(&self) -> bool {
+        self.is_in_call_site && matches!(self.fault, Fault::AbstractClass(_))
+    }
+
     pub(super) fn of_member(fault: Fault, member: MemberRef, usage: Usage) -> Self {
         match fault {
-            // All the references to the members of a class that is not there are one finding.
+            // All the references to the members of a class that is not there, or does not link, are one finding.
             Fault::Unloadable(error) if error.is_absence() => Self::of_class(fault, member.owner),
+            Fault::Unlinkable(_) => Self::of_class(fault, member.owner),
             _ => Self { fault, target: Target::Member(member), usage, is_in_call_site: false },
         }
     }

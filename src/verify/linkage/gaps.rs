@@ -1,4 +1,5 @@
-//! A *gap* is a method that a concrete class or a lambda lacks. It is an error only if the inputs call it.
+//! A *gap* is a method that a concrete class or a lambda lacks. It is an error only if the inputs call it,
+//! or if code of the class path does that the entry points reach.
 
 use ahash::{AHashMap, AHashSet};
 use rayon::prelude::*;
@@ -8,12 +9,13 @@ use super::fault::Unselectable;
 use super::reach::Reach;
 use super::selection;
 use super::severity::{self, Place};
-use crate::classfile::{JavaError, Offset};
+use crate::classfile::JavaError;
 use crate::loading::resolution::{
-    ClassId, ClassTable, Constant, MemberRef, MethodId, Operation, Outline, Program, Signature,
-    Site, Supertypes, Symbol,
+    ClassId, ClassTable, Constant, MemberRef, Operation, Outline, Program, Signature, Site,
+    Supertypes, Symbol,
 };
 use crate::loading::{EntryId, Scope};
+use crate::support::meter::{Meter, OutOfBudget};
 use crate::verify::Finding;
 use crate::verify::finding::Tolerance;
 
@@ -43,58 +45,48 @@ fn failing_call(
     ((table.scope, table[owner].name, name), why.error(operation, table.release()))
 }
 
+/// Whose gaps are looked for.
+#[derive(Clone, Copy)]
+pub(super) struct Implementer {
+    /// The class of the objects on which methods are called.
+    pub(super) class: ClassId,
+    /// The class that gets the findings, and its entry. It differs for a lambda.
+    pub(super) reported: (ClassId, EntryId),
+    pub(super) lambda: Option<Place>,
+}
+
 impl Gap {
-    /// The gaps of a class for one name and descriptor. Package-private methods can make several.
-    pub(super) fn all_of_class(
+    /// The gaps for one name and descriptor. Package-private methods can make several.
+    pub(super) fn find(
         table: &ClassTable,
-        class: ClassId,
-        entry: EntryId,
+        Implementer { class, reported: (reported, entry), lambda }: Implementer,
         name: Signature,
-    ) -> Vec<Self> {
+        meter: &mut Meter,
+    ) -> Result<Vec<Self>, OutOfBudget> {
         let mut gaps = Vec::<(Unselectable, Self)>::new();
-        for &owner in table.supertypes(class) {
+        // No code can name the class of a lambda.
+        let owners =
+            table.supertypes(class).iter().filter(|&&owner| lambda.is_none() || owner != class);
+        for &owner in owners {
+            meter.spend(table.take_work())?;
             let Some(Err(why)) = selection::select_as(table, class, owner, name) else { continue };
             let position = gaps.iter().position(|(known, _)| *known == why).unwrap_or_else(|| {
-                let finding = describe::gap(table, class, why);
-                gaps.push((
-                    why,
-                    Self { finding, class: entry, lambda: None, failing_calls: Vec::new() },
-                ));
+                let mut finding = describe::gap(table, reported, why);
+                if lambda.is_some() {
+                    finding.message += " in a lambda";
+                    finding.notes.clear();
+                }
+                gaps.push((why, Self { finding, class: entry, lambda, failing_calls: Vec::new() }));
                 gaps.len() - 1
             });
             gaps[position].1.failing_calls.push(failing_call(table, owner, name, why));
         }
         gaps.sort_by(|(_, a), (_, b)| a.finding.message.cmp(&b.finding.message));
-        gaps.into_iter().map(|(_, gap)| gap).collect()
-    }
-
-    /// The gap of a lambda in `class` that does not implement `method`, unless another of its
-    /// `interfaces` has a default for it.
-    pub(super) fn of_lambda(
-        table: &ClassTable,
-        class: ClassId,
-        interfaces: &[ClassId],
-        method: MethodId,
-        place: Place,
-    ) -> Option<Self> {
-        let name = table.method(method).signature;
-        let has_default =
-            |&other: &ClassId| matches!(selection::default_method(table, other, name), Some(Ok(_)));
-        if interfaces.iter().any(has_default) {
-            return None;
-        }
-        let why = Unselectable::Abstract(method);
-        let mut finding = describe::gap(table, class, why);
-        finding.message += " in a lambda";
-        finding.notes.clear();
-        let owners =
-            table.supertypes(interfaces[0]).iter().filter(|&&owner| table[owner].is_interface());
-        let failing_calls = owners.map(|&owner| failing_call(table, owner, name, why)).collect();
-        Some(Self { finding, class: place.class, lambda: Some(place), failing_calls })
+        Ok(gaps.into_iter().map(|(_, gap)| gap).collect())
     }
 }
 
-/// A place in the inputs that makes a call.
+/// A place that makes a call.
 #[derive(Clone, Copy)]
 struct CallSite {
     class: EntryId,
@@ -114,7 +106,11 @@ fn virtual_calls(outline: &Outline, site: &Site) -> impl Iterator<Item = MemberR
     })
 }
 
-fn find_calls(program: Program, wanted: &AHashSet<Call>) -> AHashMap<Call, Vec<CallSite>> {
+fn find_calls(
+    program: Program,
+    wanted: &AHashSet<Call>,
+    reach: Option<&Reach>,
+) -> AHashMap<Call, Vec<CallSite>> {
     let Program { world, outlines, .. } = program;
     let names: AHashSet<_> = wanted.iter().map(|&(_, owner, name)| (owner, name)).collect();
     let is_wanted = |constant: &Constant| matches!(constant, Constant::Member(member) if names.contains(&(member.owner, member.signature)));
@@ -125,7 +121,11 @@ fn find_calls(program: Program, wanted: &AHashSet<Call>) -> AHashMap<Call, Vec<C
             .filter(|outline| outline.constants().iter().any(is_wanted) && world.is_loaded(class));
         let Some(outline) = outline else { return found };
         let scope = world.program_scope(class);
-        for method in 0..outline.methods.iter().len() {
+        let counts = |&method: &usize| {
+            world.is_input(class)
+                || reach.is_some_and(|reach| reach.distance(class, method).is_some())
+        };
+        for method in (0..outline.methods.iter().len()).filter(counts) {
             for site in outline.sites(method) {
                 let calls = virtual_calls(&outline, site)
                     .map(|member| (scope, member.owner, member.signature));
@@ -137,7 +137,9 @@ fn find_calls(program: Program, wanted: &AHashSet<Call>) -> AHashMap<Call, Vec<C
         }
         found
     };
-    let found: Vec<_> = world.input_classes().into_par_iter().flat_map_iter(in_class).collect();
+    let mut classes = world.input_classes();
+    classes.extend(reach.into_iter().flat_map(|reach| reach.of_class_path(world).into_keys()));
+    let found: Vec<_> = classes.into_par_iter().flat_map_iter(in_class).collect();
     let mut by_call = AHashMap::<Call, Vec<CallSite>>::new();
     for (call, site) in found {
         by_call.entry(call).or_default().push(site);
@@ -155,7 +157,7 @@ pub(super) fn judge_all(
         return Vec::new();
     }
     let wanted = gaps.iter().flat_map(|gap| &gap.failing_calls).map(|&(call, _)| call).collect();
-    let calls = find_calls(program, &wanted);
+    let calls = find_calls(program, &wanted, reach);
     let mut worst_places = AHashMap::new();
     let judge = |mut gap: Gap| {
         let mut places = 0;
@@ -179,8 +181,10 @@ pub(super) fn judge_all(
     gaps.into_iter().map(judge).collect()
 }
 
-fn order(place: &Place, reach: Option<&Reach>) -> (impl Ord + use<>, EntryId, usize, Offset) {
-    (place.rank(reach), place.class, place.method, place.offset)
+/// The numbers of some entries of the class path depend on the threads, so those are ordered by the search.
+fn order(place: &Place, reach: Option<&Reach>) -> impl Ord + use<> {
+    let step = reach.and_then(|reach| reach.step_of(place.class, place.method));
+    (place.rank(reach), step, place.class, place.method, place.offset)
 }
 
 fn worst_place(sites: &[CallSite], throws: JavaError, reach: Option<&Reach>) -> Option<Place> {

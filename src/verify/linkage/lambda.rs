@@ -1,7 +1,7 @@
 //! What `LambdaMetafactory` demands of a lambda or a method reference. Its documentation calls these
 //! the "linkage invariants".
 
-use super::access::Resolved;
+use super::access::{self, Resolved};
 use super::bootstrap::Bootstrap;
 use super::conversion::{is_assignable, is_convertible, may_be_cast, name};
 use super::fault::{Failure, Fault, Usage};
@@ -118,6 +118,16 @@ impl Lambda {
             return Err(failure(Fault::Bootstrap(format!(
                 "{} is not an interface",
                 decode(table.name(class))
+            ))));
+        }
+        // The factory asks the handle which class declares its method, and checks the access to that. A
+        // default method counts as declared by the class that `invokevirtual` names.
+        let is_inherited_default =
+            table[method.holder].is_interface() && self.operation == Operation::InvokeVirtual;
+        if !is_inherited_default && access::check_class(table, current, method.holder).is_err() {
+            let holder = decode(table.name(method.holder));
+            return Err(failure(Fault::Bootstrap(format!(
+                "it is declared by {holder}, which is not accessible"
             ))));
         }
         let outcome = self

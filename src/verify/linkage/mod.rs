@@ -7,7 +7,8 @@
 //! 1. With entry points, [`call_graph`] finds the [`events`] that they can cause, and [`reach`] the shortest way there.
 //! 2. [`class`] visits each place in a class that uses a constant. [`resolver`] resolves classes, fields and
 //!    methods, with the rules of [`access`]. [`dynamic`] resolves method handles and call sites, and
-//!    [`bootstrap`] and [`lambda`] check what their bootstrap methods demand.
+//!    [`bootstrap`] and [`lambda`] check what their bootstrap methods demand. [`unlinkable`] knows the
+//!    classes that fail when they are first used.
 //! 3. [`selection`] finds the methods that a concrete class lacks, and [`gaps`] looks for calls of them.
 //! 4. Each [`fault`] is worded by [`describe`], [`hotspot`] and [`causes`]. [`severity`] decides whether it
 //!    fails the run.
@@ -32,5 +33,6 @@ mod reach;
 mod resolver;
 mod selection;
 mod severity;
+mod unlinkable;
 
 pub(super) use driver::check;

@@ -9,7 +9,7 @@ use super::call_graph;
 use super::events::{Effect, Event, EventGraph, EventId};
 use crate::classfile::Offset;
 use crate::loading::resolution::{ClassTable, Program, Signature, Supertypes, Symbol, Symbols};
-use crate::loading::{EntryId, Scope, Service};
+use crate::loading::{EntryId, Scope, Service, World};
 use crate::support::limits;
 use crate::support::meter::{Meter, OutOfBudget};
 use crate::support::text::shorten;
@@ -17,8 +17,8 @@ use crate::verify::entry_points::EntryPoint;
 use crate::verify::finding::{Call, Caller};
 
 /// The position of a step in [`Reach::steps`].
-#[derive(Clone, Copy)]
-struct StepId(u32);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct StepId(u32);
 
 /// The instruction that causes something. `None` if the start of the program does.
 type Origin = Option<(StepId, Offset)>;
@@ -137,12 +137,21 @@ impl Reach {
         &self.steps[id.0 as usize]
     }
 
-    fn step_of(&self, class: EntryId, method: usize) -> Option<StepId> {
+    pub(super) fn step_of(&self, class: EntryId, method: usize) -> Option<StepId> {
         self.methods.get(&(class, method as u16)).copied()
     }
 
     pub(super) fn method_count(&self) -> usize {
         self.methods.len()
+    }
+
+    /// How many methods are reached in each class of the class path that has any.
+    pub(super) fn of_class_path(&self, world: &World) -> AHashMap<EntryId, usize> {
+        let mut counts = AHashMap::new();
+        for &(class, _) in self.methods.keys().filter(|&&(class, _)| !world.is_input(class)) {
+            *counts.entry(class).or_default() += 1;
+        }
+        counts
     }
 
     pub(super) fn is_instantiated(&self, class: EntryId) -> bool {

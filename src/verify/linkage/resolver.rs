@@ -3,8 +3,11 @@
 //!
 //! The checks are in HotSpot's order, because that decides which error is thrown.
 
+use ahash::AHashSet;
+
 use super::access::{self, Resolved};
 use super::fault::{Failure, Fault, Usage};
+use super::unlinkable::{LinkFailure, ScopedClass, UnlinkableClasses};
 use super::{lookup, selection};
 use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{CLINIT, Flags, INIT};
@@ -16,9 +19,30 @@ pub(super) struct Resolver<'t, 'p> {
     pub(super) table: &'t mut ClassTable<'p>,
     /// The class whose references are resolved.
     pub(super) current: ClassId,
+    pub(super) unlinkable: &'p UnlinkableClasses,
+    /// The classes of the class path that have been asked about, and so must be verified.
+    pub(super) to_link: &'t mut AHashSet<ScopedClass>,
 }
 
-impl Resolver<'_, '_> {
+impl<'p> Resolver<'_, 'p> {
+    /// Why a JVM fails to link a class, if that is known. The current class and its supertypes have
+    /// findings of their own.
+    pub(super) fn link_failure(&mut self, class: ClassId) -> Option<&'p LinkFailure> {
+        let entry =
+            self.table[class].entry.filter(|_| !self.table.is_subtype(self.current, class))?;
+        if self.table[class].is_of_class_path {
+            self.to_link.insert((entry, self.table.scope));
+        }
+        self.unlinkable.get((entry, self.table.scope))
+    }
+
+    /// A class of the inputs that does not link has a finding of its own.
+    #[inline]
+    fn link(&mut self, class: ClassId) -> Result<(), Fault> {
+        let fails = self.table[class].is_of_class_path && self.link_failure(class).is_some();
+        if fails { Err(Fault::Unlinkable(class)) } else { Ok(()) }
+    }
+
     /// JVMS 5.4.3.1.
     #[inline]
     pub(super) fn class(&mut self, name: Symbol) -> Result<ClassId, Fault> {
@@ -34,24 +58,22 @@ impl Resolver<'_, '_> {
             && !table.is_subtype(self.current, element)
         {
             Err(Fault::Unloadable(error))
-        } else if !table[element].flags.has(Flags::PUBLIC)
-            && !table.share_package(element, self.current)
-        {
-            Err(Fault::ClassNotPublic(element))
-        } else if !table.is_exported_to(element, self.current) {
-            Err(Fault::NotExported(element))
         } else {
-            Ok(class)
+            access::check_class(table, self.current, element).map(|()| class)
         }
     }
 
     /// Resolves the operand of `new`, `checkcast` and the like.
     pub(super) fn use_class(&mut self, name: Symbol, operation: Operation) -> Result<(), Failure> {
         let class = self.class(name).map_err(|fault| Failure::of_class(fault, name))?;
-        if operation == Operation::New && self.table[class].flags.has(Flags::ABSTRACT) {
-            return Err(Failure::of_class(Fault::AbstractClass(class), name));
-        }
-        Ok(())
+        let outcome = match operation {
+            Operation::New if self.table[class].flags.has(Flags::ABSTRACT) => {
+                Err(Fault::AbstractClass(class))
+            }
+            Operation::New => self.link(class),
+            _ => Ok(()),
+        };
+        outcome.map_err(|fault| Failure::of_class(fault, name))
     }
 
     /// Resolves the classes in a field's or a method's descriptor (JVMS 5.4.3.5).
@@ -87,7 +109,14 @@ impl Resolver<'_, '_> {
         let polymorphic = polymorphic.filter(|_| is_method);
         // An instruction needs no class of the descriptor, unless it makes a `MethodType` of it.
         if usage.is_handle || polymorphic.is_some() {
-            self.types(member.signature.descriptor)?;
+            let outcome = self.types(member.signature.descriptor);
+            // The type of a field is loaded, and need not be accessible.
+            let is_about_access = |failure: &Failure| {
+                matches!(failure.fault, Fault::ClassNotPublic(_) | Fault::NotExported(_))
+            };
+            if is_method || !outcome.as_ref().is_err_and(is_about_access) {
+                outcome?;
+            }
         }
         let found = if is_method {
             let method =
@@ -109,11 +138,18 @@ impl Resolver<'_, '_> {
             }));
         };
         let resolved = Resolved { owner, holder, flags };
-        if is_method {
-            self.check_method(resolved, member, usage).map_err(failure)
+        let checked = if is_method {
+            self.check_method(resolved, member, usage)
         } else {
-            self.check_field(resolved, usage, in_method).map_err(failure)
+            self.check_field(resolved, usage, in_method)
+        };
+        let resolved = checked.map_err(failure)?;
+        if usage.is_handle {
+            self.link(owner).map_err(failure)?;
+        } else if usage.operation.is_static() {
+            self.link(holder).map_err(failure)?;
         }
+        Ok(resolved)
     }
 
     fn check_field(

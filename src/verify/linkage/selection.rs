@@ -10,6 +10,7 @@ use crate::classfile::{Flags, INIT};
 use crate::loading::resolution::{
     ClassGraph, ClassId, ClassTable, Declared, MethodId, Signature, Supertypes, can_override,
 };
+use crate::support::meter::{Meter, OutOfBudget};
 
 type Selection = Result<MethodId, Unselectable>;
 
@@ -122,11 +123,7 @@ fn unless_abstract((method, flags): (MethodId, Flags)) -> Selection {
 }
 
 /// What a class inherits from its interfaces. `None` if none of them has the method.
-pub(super) fn default_method(
-    table: &ClassTable,
-    class: ClassId,
-    name: Signature,
-) -> Option<Selection> {
+fn default_method(table: &ClassTable, class: ClassId, name: Signature) -> Option<Selection> {
     let mut candidates = table.maximally_specific(class, name);
     // The names make the choice the same in every run.
     candidates
@@ -146,7 +143,6 @@ type VirtualCall = (ClassId, Signature);
 #[derive(Default)]
 pub(super) struct OpenMethods {
     of_classes: AHashMap<ClassId, Rc<[VirtualCall]>>,
-    of_lambdas: AHashMap<ClassId, Rc<[MethodId]>>,
 }
 
 /// Constructors are left out.
@@ -169,12 +165,17 @@ pub(super) fn virtual_methods(
 impl OpenMethods {
     /// This fast path looks only at what a class adds to its superclass. The reference path asks
     /// [`select_as`] about every method of every supertype.
-    pub(super) fn of_class(&mut self, table: &ClassTable, class: ClassId) -> Rc<[VirtualCall]> {
+    pub(super) fn of_class(
+        &mut self,
+        table: &ClassTable,
+        class: ClassId,
+        meter: &mut Meter,
+    ) -> Result<Rc<[VirtualCall]>, OutOfBudget> {
         if let Some(known) = self.of_classes.get(&class) {
-            return known.clone();
+            return Ok(known.clone());
         }
-        let Some(superclass) = table.superclass(class) else { return Rc::default() };
-        let mut calls = self.of_class(table, superclass).to_vec();
+        let Some(superclass) = table.superclass(class) else { return Ok(Rc::default()) };
+        let mut calls = self.of_class(table, superclass, meter)?.to_vec();
         let interfaces =
             table.supertypes(class).iter().copied().filter(|&above| table[above].is_interface());
         for interface in interfaces.clone().filter(|&above| !table.is_subtype(superclass, above)) {
@@ -187,6 +188,7 @@ impl OpenMethods {
             if !method.flags.has(Flags::PUBLIC) {
                 let implemented = table.maximally_specific(class, method.signature);
                 calls.extend(implemented.iter().map(|(above, _)| (above.class, method.signature)));
+                meter.spend(table.take_work())?;
             }
         }
         // Any interface can be called with the public methods of `Object`.
@@ -201,39 +203,20 @@ impl OpenMethods {
         calls.sort_unstable();
         calls.dedup();
         // A default method beside a method of a class stays, since that may hide it from a subclass.
-        calls.retain(|&(owner, name)| {
-            let selected = select_as(table, class, owner, name);
-            selected.is_some_and(|selected| match selected {
-                Ok(method) => {
-                    table[method.class].is_interface()
-                        && table.search_superclasses(class, name).is_some()
-                }
-                Err(_) => true,
-            })
-        });
-        self.of_classes.entry(class).or_insert(calls.into()).clone()
-    }
-
-    /// The methods that a lambda for `interface` must implement.
-    pub(super) fn of_lambda(&mut self, table: &ClassTable, interface: ClassId) -> Rc<[MethodId]> {
-        let find = || {
-            let all =
-                table.supertypes(interface).iter().filter(|&&above| table[above].is_interface());
-            let names =
-                all.flat_map(|&above| virtual_methods(table, above)).map(|method| method.signature);
-            let own = names
-                .filter(|&name| lookup::public_method_of_object(table, interface, name).is_none());
-            let mut open = Vec::from_iter(own.filter_map(|name| {
-                match default_method(table, interface, name) {
-                    Some(Err(Unselectable::Abstract(method))) => Some(method),
-                    _ => None,
-                }
-            }));
-            open.sort_by_key(|&method| (table.name(method.class), method));
-            open.dedup();
-            open.into()
-        };
-        self.of_lambdas.entry(interface).or_insert_with(find).clone()
+        let mut open = Vec::new();
+        for (owner, name) in calls {
+            let is_open =
+                select_as(table, class, owner, name).is_some_and(|selected| match selected {
+                    Ok(method) => {
+                        table[method.class].is_interface()
+                            && table.search_superclasses(class, name).is_some()
+                    }
+                    Err(_) => true,
+                });
+            open.extend(is_open.then_some((owner, name)));
+            meter.spend(table.take_work())?;
+        }
+        Ok(self.of_classes.entry(class).or_insert(open.into()).clone())
     }
 }
 
@@ -277,7 +260,7 @@ mod tests {
                     .any(|&owner| matches!(select_as(&table, class, owner, name), Some(Err(_))))
             };
             let expected = BTreeSet::from_iter(names.filter(fails));
-            let open = open_methods.of_class(&table, class);
+            let open = open_methods.of_class(&table, class, &mut Meter::new(u64::MAX)).unwrap();
             let found = BTreeSet::from_iter(open.iter().map(|&(_, name)| name).filter(fails));
             assert_eq!(found, expected, "{}", table.symbols().text(table[class].name));
             failing += expected.len();

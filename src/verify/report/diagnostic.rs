@@ -99,22 +99,17 @@ pub(crate) fn write(
         }
     }
 
-    write_calls(out, finding, detail)?;
+    write_lines(out, &call_lines(finding, detail))?;
     remarks(finding).iter().try_for_each(|remark| write_remark(out, remark))?;
     writeln!(out)
 }
 
-/// Writes the chain of calls from an entry point, if the finding has one.
-pub(super) fn write_calls(
-    out: &mut impl Write,
-    finding: &Finding,
-    detail: Detail,
-) -> io::Result<()> {
+/// The chain of calls from an entry point, if the finding has one.
+pub(super) fn call_lines(finding: &Finding, detail: Detail) -> Vec<String> {
     /// In the short form, a line takes more methods until it is this wide.
     const WIDTH: usize = 90;
     let mut lines = Vec::<String>::new();
-    for call in &finding.calls {
-        let step = describe_call(call, detail);
+    for step in steps(finding, detail) {
         match lines.last_mut() {
             None => lines.push(format!("reached from {step}")),
             Some(line) if detail == Detail::Short && line.len() + step.len() < WIDTH => {
@@ -123,12 +118,19 @@ pub(super) fn write_calls(
             Some(_) => lines.push(format!("  -> {step}")),
         }
     }
-    write_lines(out, &Vec::from_iter(lines.iter().map(|line| printable(line).into())))
+    lines.iter().map(|line| printable(line).into()).collect()
+}
+
+/// In short, overloads that call each other look the same, and are shown once.
+fn steps(finding: &Finding, detail: Detail) -> Vec<String> {
+    let mut steps = Vec::from_iter(finding.calls.iter().map(|call| describe_call(call, detail)));
+    steps.dedup();
+    steps
 }
 
 /// That chain as one sentence.
 pub(super) fn short_chain(finding: &Finding) -> Option<String> {
-    let steps = Vec::from_iter(finding.calls.iter().map(|call| describe_call(call, Detail::Short)));
+    let steps = steps(finding, Detail::Short);
     (!steps.is_empty()).then(|| format!("reached from {}", steps.join(" -> ")))
 }
 

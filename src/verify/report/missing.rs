@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::Detail;
-use super::diagnostic::{write_calls, write_heading, write_lines, write_remark};
+use super::diagnostic::{call_lines, write_heading, write_lines, write_remark};
+use crate::loading::Library;
 use crate::support::rule_id::RuleId;
 use crate::support::text::{count, list_first_few, printable};
 use crate::verify::{ClassReport, Finding, Severity};
@@ -18,6 +19,8 @@ const PACKAGES_SHOWN: usize = 20;
 struct Package<'r> {
     missing: BTreeSet<&'r str>,
     needed_by: BTreeSet<&'r str>,
+    /// A library that has other classes of the package.
+    library: Option<&'r Library>,
     /// Among the findings that fail the run, the one with the shortest chain of calls.
     nearest: Option<&'r Finding>,
 }
@@ -36,6 +39,11 @@ pub(super) fn write<'r>(
         let package = packages.entry(package).or_default();
         package.missing.insert(name);
         package.needed_by.insert(&class.name);
+        if let Some(reference) =
+            finding.reference.as_ref().filter(|_| finding.depends_on.is_empty())
+        {
+            package.library = package.library.or(reference.provider.as_deref());
+        }
         let is_nearer = package.nearest.is_none_or(|known| finding.calls.len() < known.calls.len());
         if is_nearer && finding.severity >= Severity::Undecided && !finding.calls.is_empty() {
             package.nearest = Some(finding);
@@ -59,13 +67,15 @@ pub(super) fn write<'r>(
         listed.truncate(detail.at_most(PACKAGES_SHOWN));
         listed.sort_by_key(|&(name, _)| name);
     }
-    for (name, Package { missing, needed_by, nearest }) in &listed {
+    for (name, Package { missing, needed_by, library, nearest }) in &listed {
+        let rest = library.map(|library| format!("; the rest of the package is in {library}"));
         let lines = [
-            format!("{name}: {}", list_first_few(missing)),
+            format!("{name}: {}{}", list_first_few(missing), rest.unwrap_or_default()),
             format!("    needed by {}", list_first_few(needed_by)),
         ];
         write_lines(out, &lines.map(|line| printable(&line).into_owned()))?;
-        nearest.map_or(Ok(()), |finding| write_calls(out, finding, detail))?;
+        let calls = nearest.iter().flat_map(|finding| call_lines(finding, detail));
+        write_lines(out, &Vec::from_iter(calls.map(|line| format!("    {line}"))))?;
     }
     if listed.len() < packages.len() {
         let more = count(packages.len() - listed.len(), "more package");
@@ -78,6 +88,12 @@ pub(super) fn write<'r>(
         write_remark(
             out,
             &format!("note: the JSON report has {} more", count(notes.len() - NOTES_SHOWN, "note")),
+        )?;
+    }
+    if packages.values().any(|package| package.library.is_some()) {
+        write_remark(
+            out,
+            "help: a jar that has the rest of a package may be of the wrong version",
         )?;
     }
     let allow = if severity == Severity::Undecided { ", or pass --allow-missing" } else { "" };

@@ -79,7 +79,7 @@ impl<'r> Cause<'r> {
         for item in self.by_class().iter().take(detail.at_most(PLACES_SHOWN)) {
             write_place(out, &diagnostic::place(item.class, item.finding))?;
         }
-        diagnostic::write_calls(out, finding, detail)?;
+        write_lines(out, &diagnostic::call_lines(finding, detail))?;
         let provider =
             reference.provider.as_ref().filter(|&provider| self.users() != [&**provider]);
         let provider = provider.map(|provider| format!(", against {provider}")).unwrap_or_default();

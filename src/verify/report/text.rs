@@ -66,15 +66,15 @@ fn linkage_totals(report: &Report, linkage: &Linkage) -> Vec<String> {
     parts.extend(
         linkage.reached_methods.map(|methods| format!("{} reached", count(methods, "method"))),
     );
-    parts.push(match (failing.len(), notes.len()) {
-        (0, 0) => "no failing references".into(),
-        (failing, 0) => count(failing, "failing reference"),
-        (failing, notes) => format!(
-            "{}, and {} as notes",
-            count(failing, "failing reference"),
-            grouped(notes as u64)
-        ),
+    let has_limit = report.findings().any(|(_, finding)| finding.rule == RuleId::Limit);
+    parts.push(match failing.len() {
+        0 if has_limit => "no failing references within the limits".into(),
+        0 => "no failing references".into(),
+        failing => count(failing, "failing reference"),
     });
+    if !notes.is_empty() {
+        parts.push(format!("{} on references", count(notes.len(), "note")));
+    }
     if linkage.ignored_copies > 0 {
         parts.push(format!(
             "references not checked in {} that this JVM passes over",
