@@ -1,8 +1,8 @@
 //! Which classes, fields and methods a class may use (JVMS 5.4.4).
 
 use super::fault::Fault;
-use crate::classfile::Flags;
-use crate::loading::resolution::{ClassGraph, ClassId, ClassTable, Supertypes};
+use crate::classfile::{Flags, Quirk};
+use crate::loading::resolution::{ClassGraph, ClassId, ClassTable, LoadError, Supertypes};
 
 /// A member that a reference has resolved to.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +41,9 @@ pub(super) fn check(table: &mut ClassTable, user: ClassId, member: Resolved) -> 
             host == class && table[class].outline.nest_host.is_some()
         };
         if let Some((claimant, _)) = hosts.into_iter().find(is_false_claim) {
+            if table.release().has(Quirk::StrictNests) {
+                resolve_nest_host(table, claimant)?;
+            }
             return Err(Fault::BrokenNest { holder, claimant });
         }
     } else if table.share_package(user, holder)
@@ -62,6 +65,13 @@ fn inherits(
     // A missing superclass may make it so, and has a finding of its own.
     table[user].is_incomplete
         || is_subclass(user, holder) && (flags.has(Flags::STATIC) || is_related())
+}
+
+/// Java 11 resolves the name of a nest host like any other, and throws what that throws.
+fn resolve_nest_host(table: &mut ClassTable, claimant: ClassId) -> Result<(), Fault> {
+    let Some(name) = table[claimant].outline.nest_host else { return Ok(()) };
+    let host = table.load(name).map_err(|failure| Fault::Unloadable(LoadError::Class(failure)))?;
+    check_class(table, claimant, host)
 }
 
 /// A class is its own host unless the one that it names is in its package and lists it.
