@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::loading::{self, Export, InputError, JavaOptions, Platform, World};
+use crate::repair;
 use crate::support::text::printable;
-use crate::verify::report::{self, Detail};
+use crate::verify::report;
 use crate::verify::{self, Jvm, Options, Policy, Severity, Status, Verdict};
 
 /// Something to verify, or to find classes in.
@@ -134,7 +135,7 @@ impl Verifier {
         self
     }
 
-    /// Adds an entry point: a method such as `demo/Main.main`, or the name of a whole input. Under
+    /// Adds an entry point: a method such as `demo/Main.main`, a class, or the name of a whole input. Under
     /// [`Policy::Runtime`], only what the entry points can reach then fails. One that names nothing is
     /// among the report's [errors](Report::errors).
     ///
@@ -175,7 +176,7 @@ impl Verifier {
     /// Verifies every class of `inputs`. They may refer to each other.
     pub fn verify(&self, inputs: impl IntoIterator<Item = Input>) -> Report {
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let mut world = World::open(self.platform.clone(), &inputs, &self.java, false);
+        let mut world = self.open(&inputs);
         let mut options = self.options.clone();
         let mut errors = Vec::new();
         for word in &self.entries {
@@ -187,6 +188,67 @@ impl Verifier {
         let mut report = verify::verify(&mut world, &options, None);
         report.errors.extend(errors);
         Report(report)
+    }
+
+    /// Returns a class with the stack map frames that a JVM needs, and with code copied where no frame
+    /// fits. It also raises `max_stack` and `max_locals` where they are too small. A class that needs
+    /// nothing is returned as it is. The policy and the entry points do not matter.
+    ///
+    /// ```
+    /// use bcmc::Verifier;
+    ///
+    /// let class = std::fs::read("tests/stored/Main.class")?;
+    /// let verifier = Verifier::new().allow_missing(true);
+    /// assert_eq!(verifier.repair_class(&class).unwrap(), class);
+    /// assert!(verifier.repair_class(&class[..100]).unwrap_err().to_string().contains("truncated"));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The report, if the class is not type-safe, cannot be repaired, or needs a class that is missing.
+    pub fn repair_class(&self, class: &[u8]) -> Result<Vec<u8>, Box<Report>> {
+        let mut world = self.open(&[loading::Input::of_class(class.into())]);
+        let (report, bytes) = repair::repair_generated(&mut world, &self.options);
+        bytes.ok_or_else(|| Box::new(Report(report)))
+    }
+
+    /// Does what `bcmc repair INPUT -o OUTPUT` does, and returns the report on what it has written. The
+    /// output may be the input. The policy and the entry points do not matter.
+    ///
+    /// ```
+    /// use bcmc::{Input, Policy, Verifier};
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let verifier = Verifier::new().policy(Policy::Jvm);
+    /// assert!(!verifier.verify([Input::path("models/uneven-heights.yaml")]).holds());
+    /// assert!(verifier.repair("models/uneven-heights.yaml", folder.path())?.holds());
+    /// assert!(verifier.verify([Input::path(folder.path())]).holds());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the output cannot be written.
+    pub fn repair(
+        &self,
+        input: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+    ) -> Result<Report, Error> {
+        let input = input.as_ref();
+        let output = output.as_ref();
+        let error = |cause: String| {
+            Error(InputError::new(input.to_string_lossy(), "", format!("is not repaired: {cause}")))
+        };
+        repair::check_paths(input, output).map_err(error)?;
+        let mut world = self.open(&[loading::Input::Path(input.into())]);
+        let mut repairs = repair::repair(&mut world, &self.options.for_repair(), None);
+        repairs.save(&world, input, output).map_err(error)?;
+        Ok(Report(repairs.report))
+    }
+
+    fn open(&self, inputs: &[loading::Input]) -> World {
+        World::open(self.platform.clone(), inputs, &self.java, false)
     }
 }
 
@@ -224,13 +286,7 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.errors().try_for_each(|error| writeln!(f, "error: {error}"))?;
-        for warning in self.0.warnings_beside_text() {
-            writeln!(f, "warning: {}", printable(&warning.to_string()))?;
-        }
-        let mut text = Vec::new();
-        report::write_text(&mut text, &self.0, Detail::Short).or(Err(fmt::Error))?;
-        f.write_str(&report::without_colour(&text))
+        f.write_str(&report::plain_text(&self.0))
     }
 }
 

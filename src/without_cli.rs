@@ -32,7 +32,11 @@ fn used_by_commands() {
     _ = report::write_junit as fn(Out, _, _) -> _;
     _ = report::write_stats as fn(Out, _, _) -> _;
 
-    _ = (repair::repair, repair::check_paths, repair::write);
+    _ = (limits::MESSAGE_BYTES, limits::SUPPLIED_BYTES, loading::World::missed_names);
+    _ = (loading::Input::Labelled, loading::Input::Supplied, loading::SuppliedClasses::insert);
+    _ = (verify::link_classes, verify::all_entry_points, Baseline::document);
+    _ = verify::Finding::is_refusal_by_any_jvm;
+
     _ = repair::report::write_repairs as fn(Out, _, _) -> _;
 
     _ = |text| Property::parse(text, Atom::parse);

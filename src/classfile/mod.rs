@@ -40,6 +40,7 @@ mod pool_check;
 mod pool_strings;
 mod reader;
 mod release;
+pub(crate) mod sizes;
 pub(crate) mod stack_map;
 mod stub;
 pub(crate) mod type_annotations;

@@ -46,17 +46,33 @@ impl Pattern {
 }
 
 impl Filter {
+    pub(super) fn excluding(globs: &[String]) -> Result<Self, String> {
+        let parse = |glob: &String| {
+            Pattern::parse(glob).map_err(|cause| format!("`{glob}` is no glob: {cause}"))
+        };
+        Ok(Self {
+            include: Vec::new(),
+            exclude: globs.iter().map(parse).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// Like [`Filter::select`], with a warning for each `--include` that matches nothing.
+    pub(super) fn classes(&self, world: &World, console: Console) -> Result<Vec<EntryId>, Failure> {
+        for pattern in &self.include {
+            let classes = world.input_classes();
+            if !classes.is_empty() && !classes.iter().any(|&entry| pattern.matches(world, entry)) {
+                console.warn(format_args!("no class matches --include '{}'", pattern.text));
+            }
+        }
+        self.select(world).map_err(Failure::of)
+    }
+
     /// The classes to verify, in order. It is an error if the patterns leave none, since the run would
     /// then pass without checking anything.
-    pub(super) fn classes(&self, world: &World, console: Console) -> Result<Vec<EntryId>, Failure> {
+    pub(super) fn select(&self, world: &World) -> Result<Vec<EntryId>, String> {
         let mut classes = world.input_classes();
         if classes.is_empty() {
             return Ok(classes);
-        }
-        for pattern in &self.include {
-            if !classes.iter().any(|&entry| pattern.matches(world, entry)) {
-                console.warn(format_args!("no class matches --include '{}'", pattern.text));
-            }
         }
         let any_matches = |patterns: &[Pattern], entry| {
             patterns.iter().any(|pattern| pattern.matches(world, entry))
@@ -66,7 +82,7 @@ impl Filter {
                 && !any_matches(&self.exclude, entry)
         });
         if classes.is_empty() {
-            Err(Failure::of("--include and --exclude leave no class to verify"))
+            Err("--include and --exclude leave no class to verify".into())
         } else {
             Ok(classes)
         }

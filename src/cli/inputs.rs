@@ -6,10 +6,10 @@ use super::console::{self, Console};
 use super::failure::Failure;
 use super::progress::with_progress_bar;
 use crate::loading::{self, World};
-use crate::support::output;
 use crate::support::text::printable;
+use crate::support::{limits, output};
 use crate::verify::report::{self, Detail};
-use crate::verify::{self, EntryPoint, Options, Selection, Status};
+use crate::verify::{self, Baseline, EntryPoint, Options, Selection, Status};
 
 /// The method that `--method` names, once for each input class of that name.
 fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
@@ -99,4 +99,8 @@ pub(super) fn require_safe(
         console::print_error("only code that is safe is analysed");
     }
     Ok(report.status())
+}
+
+pub(super) fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
+    read_file(path, limits::REPORT_BYTES, "a baseline", Baseline::read)
 }

@@ -14,6 +14,7 @@ mod index;
 mod prove;
 mod repair;
 mod run;
+mod serve;
 mod shell;
 mod types;
 mod verify;
@@ -92,6 +93,9 @@ enum Command {
     /// Write the platform index that is built into bcmc, from the JDK named by --jdk
     #[command(hide = true)]
     Index(index::Arguments),
+    /// Answer the Java library on standard input and output
+    #[command(hide = true)]
+    Serve,
 }
 
 fn dispatch(command: Command, environment: &Environment) -> Result<Status, Failure> {
@@ -108,6 +112,7 @@ fn dispatch(command: Command, environment: &Environment) -> Result<Status, Failu
         Command::Assemble(arguments) => assemble::run(&arguments, environment),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),
+        Command::Serve => serve::run(),
         Command::Man => shell::man(Cli::command()),
         Command::Index(arguments) => index::run(&arguments, environment),
     }

@@ -10,11 +10,10 @@ use super::formats::{Format, Trace};
 use super::progress::with_progress_bar;
 use super::streams::Stream;
 use crate::classfile::{Release, Version};
-use crate::loading::WarningKind;
 use crate::repair;
 use crate::repair::report::write_repairs;
 use crate::verify::report;
-use crate::verify::{Options, Policy, Status};
+use crate::verify::{Options, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,17 +58,11 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let console = environment.console;
     repair::check_paths(input, output).map_err(Failure::of)?;
     let mut world = environment.open_one(input)?;
-    let options = Options { policy: Policy::Jvm, allow_missing, ..environment.options() };
+    let options = Options { allow_missing, ..environment.options().for_repair() };
     let mut repairs = with_progress_bar(&options, console, |options| {
         repair::repair(&mut world, options, target_version)
     });
-    // Nothing is written if the input cannot even be listed. A single unreadable entry is copied.
-    if repairs.report.errors.iter().all(|error| error.entry.is_some()) {
-        let broken_signatures = repair::write(&world, input, output).map_err(Failure::of)?;
-        for problem in broken_signatures {
-            repairs.report.warnings.push(problem.into_warning(WarningKind::StaleSignature));
-        }
-    }
+    repairs.save(&world, input, output).map_err(Failure::of)?;
     console.print_input_problems(&repairs.report);
     Stream::beside(output).print_as(format, &repairs, |out| {
         if repairs.report.classes.is_empty() {

@@ -17,8 +17,7 @@ use crate::abstraction;
 use crate::analyses::machine::confirm::confirm;
 use crate::analyses::overflow::claims::{self, CheckRequest, CheckResult};
 use crate::analyses::overflow::report::write_proof_totals;
-use crate::support::limits;
-use crate::verify::{self, Baseline, Options, Report, Status, report};
+use crate::verify::{self, Options, Report, Status, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -151,19 +150,13 @@ impl Arguments {
             ..environment.options()
         })
     }
-
-    fn baseline(&self) -> Result<Option<Baseline>, Failure> {
-        let read =
-            |path| inputs::read_file(path, limits::REPORT_BYTES, "a baseline", Baseline::read);
-        self.baseline.as_deref().map(read).transpose()
-    }
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let started = Instant::now();
     let console = environment.console;
     let mut options = arguments.options(environment)?;
-    let baseline = arguments.baseline()?;
+    let baseline = arguments.baseline.as_deref().map(inputs::read_baseline).transpose()?;
     let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
     let selected = inputs::select_if_named(&world, arguments.method.as_deref())?;
     let classes = arguments.filter.classes(&world, console)?;

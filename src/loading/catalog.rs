@@ -10,7 +10,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 
-use super::containers::{Container, ContainerId, Entry, Listing, Location, Role};
+use super::containers::{Container, ContainerId, Data, Entry, Listing, Location, Role};
 use super::names::hash;
 use super::problem::{InputError, Warning, WarningKind, describe_place};
 use super::summary::Summary;
@@ -80,8 +80,8 @@ pub(super) struct Catalog {
     /// The listed entries whose name another has too.
     duplicates: FixedBitSet,
     hasher: RandomState,
-    unlisted_folders: Vec<ContainerId>,
-    /// The files that have been found in those folders. Their numbers follow the listed ones, in an
+    unlisted: Vec<ContainerId>,
+    /// The files that have been found in those containers. Their numbers follow the listed ones, in an
     /// order that depends on the threads, and so must never reach the output.
     probed: boxcar::Vec<Record>,
     probed_names: Mutex<AHashMap<Box<[u8]>, EntryIds>>,
@@ -102,7 +102,7 @@ impl Catalog {
         let renumber = |id: ContainerId| ContainerId(first + id.0);
         for container in containers {
             if container.is_unlisted {
-                self.unlisted_folders.push(ContainerId(self.containers.len() as u32));
+                self.unlisted.push(ContainerId(self.containers.len() as u32));
             }
             let parent = container.parent.map(renumber);
             self.containers.push((source, Container { parent, ..container }));
@@ -138,7 +138,7 @@ impl Catalog {
         let last = self.last.find(hash(&self.hasher, name), |&id| *self.entry(id).name == *name);
         let mut found: EntryIds =
             std::iter::successors(last.copied(), |id| self.previous[id.index()]).collect();
-        if !self.unlisted_folders.is_empty()
+        if !self.unlisted.is_empty()
             && let Ok(mut probed) = self.probed_names.lock()
         {
             found.extend_from_slice(probed.entry(name.into()).or_insert_with(|| self.probe(name)));
@@ -150,13 +150,19 @@ impl Catalog {
         let path = format!("{}.class", decode(name));
         let stays_inside =
             Path::new(&path).components().all(|part| matches!(part, Component::Normal(_)));
-        let in_folder = |&folder: &ContainerId| {
-            let file = self.container(folder).file.as_ref()?.join(&path);
-            let file = Some(file).filter(|file| stays_inside && file.exists())?;
-            let entry = Entry::new(folder, &*path, name, Location::File(file));
+        let in_container = |&id: &ContainerId| {
+            let container = self.container(id);
+            let location = match &container.supplied {
+                Some(classes) => Location::Memory(Data::in_memory(classes.get(name)?)),
+                None => {
+                    let file = container.file.as_ref()?.join(&path);
+                    Location::File(Some(file).filter(|file| stays_inside && file.exists())?)
+                }
+            };
+            let entry = Entry::new(id, &*path, name, location);
             Some(EntryId((self.listed.len() + self.probed.push(entry.into())) as u32))
         };
-        self.unlisted_folders.iter().filter_map(in_folder).collect()
+        self.unlisted.iter().filter_map(in_container).collect()
     }
 
     pub(super) fn listed_ids(&self) -> impl Iterator<Item = EntryId> + use<> {
@@ -193,7 +199,7 @@ impl Catalog {
 
     /// A quick test that is false for most listed entries: those whose name no other has.
     pub(super) fn may_have_copies(&self, id: EntryId) -> bool {
-        self.duplicates.contains(id.index()) || !self.unlisted_folders.is_empty()
+        self.duplicates.contains(id.index()) || !self.unlisted.is_empty()
     }
 
     /// Gives a listed entry other bytes, and returns where the old ones are.

@@ -31,8 +31,11 @@ impl Library {
 /// The version is left out if the name has it.
 impl fmt::Display for Library {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let file = self.name.rsplit('/').next().unwrap_or_default();
-        match self.version.as_ref().filter(|version| !file.contains(&format!("-{version}"))) {
+        let file = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let is_in_name = |version: &String| {
+            ['-', ':'].iter().any(|mark| file.contains(&format!("{mark}{version}")))
+        };
+        match self.version.as_ref().filter(|version| !is_in_name(version)) {
             Some(version) => write!(f, "{} (version {version})", self.name),
             None => f.write_str(&self.name),
         }
@@ -62,6 +65,10 @@ impl Packages {
             }
         }
         Self(packages)
+    }
+
+    pub(super) fn contains(&self, package: &[u8]) -> bool {
+        self.0.contains_key(package)
     }
 
     /// A class of the same package as the `missing` one, in a library that the class at `user` sees. `None`

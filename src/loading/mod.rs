@@ -25,8 +25,8 @@ mod world;
 pub(crate) use catalog::EntryId;
 pub(crate) use class_path::{Export, JavaOptions};
 pub(crate) use containers::{
-    Input, Service, Substitutes, Unpacker, check_size, is_model_path, plain_structure, read_file,
-    read_model,
+    Input, Service, Substitutes, SuppliedClasses, Unpacker, check_size, is_model_path,
+    plain_structure, read_file, read_model,
 };
 pub(crate) use hierarchy::{Answer, Hierarchy, LoadFailure, Violation};
 pub(crate) use libraries::{Duplicates, Library};

@@ -13,7 +13,7 @@ pub(crate) fn describe_place(input: &str, entry: &str) -> String {
         input.into()
     } else if path.is_dir() {
         format!("{}/{entry}", input.trim_end_matches('/'))
-    } else if path.file_name().is_some_and(|name| name == entry) {
+    } else if input == entry || path.file_name().is_some_and(|name| name == entry) {
         input.into()
     } else {
         format!("{input}!/{entry}")

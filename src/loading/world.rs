@@ -31,7 +31,9 @@ use crate::classfile::{self, ClassFile, FormatError, Release};
 /// What the look-ups have found that matters after the pass.
 #[derive(Default)]
 struct Log {
+    /// The names that have been looked for in vain, since [`World::correct_names`] and before it.
     missed: AHashSet<Box<[u8]>>,
+    missed_earlier: AHashSet<Box<[u8]>>,
     /// The classes that have been read and are at a wrong path, each with its own name.
     misplaced: AHashMap<EntryId, Box<[u8]>>,
     last_resorts: AHashMap<EntryId, LastResort>,
@@ -67,7 +69,7 @@ impl World {
         });
         let of_options = options.warnings.iter().cloned().chain(unknown);
         catalog.warnings.splice(..0, of_options.chain(exports.warnings.iter().cloned()));
-        let modules = platform.modules.resolve(&options.modules);
+        let modules = platform.resolve_modules(&options.modules);
         let lookup = Lookup::new(platform, modules, (catalog, order), isolate);
         Self {
             lookup,
@@ -218,8 +220,16 @@ impl World {
 
     /// A class in the package of a `missing` one, from another library than that of `user`.
     pub(crate) fn neighbour_of_missing(&self, missing: &[u8], user: EntryId) -> Option<EntryId> {
-        let packages = self.packages.get_or_init(|| libraries::Packages::new(self.catalog()));
-        packages.neighbour(&self.lookup, missing, user)
+        self.packages().neighbour(&self.lookup, missing, user)
+    }
+
+    /// Whether any library has a class in the package of this one.
+    pub(crate) fn has_package_of(&self, class: &[u8]) -> bool {
+        self.packages().contains(package_of(class))
+    }
+
+    fn packages(&self) -> &libraries::Packages {
+        self.packages.get_or_init(|| libraries::Packages::new(self.catalog()))
     }
 
     pub(crate) fn duplicates(&self) -> Vec<Duplicates> {
@@ -410,8 +420,15 @@ impl World {
         }
         misplaced.retain(|&id, _| !self.lookup.has_alias(id));
         let was_missed = misplaced.values().any(|name| missed.contains(name));
+        self.log().missed_earlier.extend(missed);
         misplaced.into_iter().for_each(|(id, name)| self.lookup.add_alias(id, name));
         was_missed
+    }
+
+    /// Every name that has been looked for in vain.
+    pub(crate) fn missed_names(&self) -> BTreeSet<Box<[u8]>> {
+        let log = self.log();
+        log.missed.union(&log.missed_earlier).cloned().collect()
     }
 
     /// Whether [`World::correct_names`] has found an entry at a wrong path.

@@ -3,7 +3,8 @@
 
 use std::path::Path;
 
-use crate::loading::{self, InputError, Substitutes, Unpacker, World};
+use super::outcome::Repairs;
+use crate::loading::{self, InputError, Substitutes, Unpacker, WarningKind, World};
 use crate::support::output::{self, Contents, StagedFolder, is_same};
 use crate::support::text::decode;
 
@@ -43,9 +44,27 @@ pub(crate) fn check_paths(input: &Path, output: &Path) -> Result<(), String> {
     }
 }
 
+impl Repairs {
+    /// Writes the result, and adds the warnings about it to the report. Nothing is written if the input
+    /// cannot even be listed. A single unreadable entry is copied.
+    pub(crate) fn save(
+        &mut self,
+        world: &World,
+        input: &Path,
+        output: &Path,
+    ) -> Result<(), String> {
+        if self.report.errors.iter().all(|error| error.entry.is_some()) {
+            for problem in write(world, input, output)? {
+                self.report.warnings.push(problem.into_warning(WarningKind::StaleSignature));
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Copies `input` to `output`, with the repaired classes in place of the old ones. Returns a
 /// warning for each signature that this breaks.
-pub(crate) fn write(world: &World, input: &Path, output: &Path) -> Result<Vec<InputError>, String> {
+fn write(world: &World, input: &Path, output: &Path) -> Result<Vec<InputError>, String> {
     if !input.is_dir() && loading::is_model_path(input) {
         return write_model(world, input, output).map(|()| Vec::new());
     }

@@ -18,6 +18,7 @@ mod destination;
 mod driver;
 mod error;
 mod frames;
+mod generated;
 mod join;
 mod layout;
 mod lift;
@@ -30,5 +31,6 @@ pub(crate) mod report;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use destination::{check_paths, write};
+pub(crate) use destination::check_paths;
 pub(crate) use driver::repair;
+pub(crate) use generated::repair_generated;

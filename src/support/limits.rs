@@ -184,6 +184,12 @@ pub(crate) const STATE_COUNT_BUDGET: u64 = 2_000_000;
 /// `types` spells out the unions of a frame only if they make at most this many combinations.
 pub(crate) const LISTED_COMBINATIONS: usize = 8;
 
+/// One request or reply between the Java library and `bcmc serve`.
+pub(crate) const MESSAGE_BYTES: usize = 1024 * MIB;
+
+/// The classes of Java's class loaders that `bcmc serve` keeps. With more, it starts afresh.
+pub(crate) const SUPPLIED_BYTES: usize = 128 * MIB;
+
 /// The units of work for visiting one constant that a call site or a dynamic constant needs.
 pub(crate) const CONSTANT_WORK: usize = 8;
 

@@ -1,23 +1,29 @@
 //! A baseline is the report of an earlier run. Findings in the baseline do not affect the exit status.
 
 use ahash::AHashMap;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Finding, Report};
+use super::{ClassReport, Finding, Report, Severity};
 use crate::support::text_file;
 
 /// What makes two findings of one class the same. Offsets, lines and messages change with every edit,
 /// and the names of jars with every release, so they are left out.
-#[derive(Debug, PartialEq, Eq, Hash, Deserialize)]
+#[derive(Debug, PartialEq, Eq, Hash, Deserialize, Serialize)]
 struct Identity {
     rule: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
     method: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     missing_class: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     found: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     target: Option<String>,
     /// A reference that was only a note must not cover the same one once it fails the run.
+    #[serde(skip_serializing_if = "Option::is_none")]
     tolerated: Option<String>,
 }
 
@@ -90,13 +96,13 @@ impl Report {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 struct Class {
     name: String,
     findings: Vec<Identity>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 struct Document {
     version: u64,
     classes: Vec<Class>,
@@ -107,6 +113,17 @@ struct Document {
 pub(crate) struct Baseline(AHashMap<(String, Identity), usize>);
 
 impl Baseline {
+    /// The smallest report that, as a baseline, covers all that fails in this one.
+    pub(crate) fn document(report: &Report) -> impl Serialize + use<> {
+        let failing = |class: &ClassReport| {
+            let findings =
+                class.findings.iter().filter(|finding| finding.severity >= Severity::Undecided);
+            Class { name: class.name.clone(), findings: findings.map(Identity::of).collect() }
+        };
+        let classes = report.classes.iter().map(failing).filter(|class| !class.findings.is_empty());
+        Document { version: Report::VERSION.into(), classes: classes.collect() }
+    }
+
     pub(crate) fn read(file: &[u8]) -> Result<Self, String> {
         let refusal = |cause: &dyn std::fmt::Display| {
             format!("is not a report of `bcmc verify --format json`: {cause}")

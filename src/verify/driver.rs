@@ -33,6 +33,11 @@ pub(crate) fn verify_classes(world: &mut World, options: &Options, entries: &[En
     run(world, options, entries.iter().map(|&entry| (entry, Task::Class)))
 }
 
+/// Finds only whether a JVM links each class of the inputs by itself. The verdicts mean nothing.
+pub(crate) fn link_classes(world: &mut World, options: &Options) -> Report {
+    run(world, options, world.input_classes().into_iter().map(|entry| (entry, Task::Link)))
+}
+
 fn run(
     world: &mut World,
     options: &Options,
@@ -108,7 +113,7 @@ fn verify_rescoped_classes(
 
 fn run_jobs(world: &World, options: &Options, jobs: &[Job]) -> (Vec<ClassReport>, Stats) {
     let (mut results, stats) = schedule::run(world, options, jobs);
-    if jobs.first().is_some_and(|job| job.task == Task::Class) {
+    if options.links_supertypes && jobs.first().is_some_and(|job| job.task == Task::Class) {
         linking::inherit_from_supertypes(world, options, jobs, &mut results);
     }
     causes::add_notes(world, jobs, &mut results);

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use ahash::AHashMap;
+
 use super::select::select;
 use crate::loading::{EntryId, World};
 use crate::support::output;
@@ -44,6 +46,25 @@ pub(crate) fn entry_points(
         }
     }
     Ok(found)
+}
+
+/// The entry points of many words, which are not globs. A build may name thousands of classes, so a word
+/// with a slash is first looked up among the classes.
+pub(crate) fn all_entry_points(world: &World, words: &[String]) -> Result<Vec<EntryPoint>, String> {
+    if words.is_empty() {
+        return Ok(Vec::new());
+    }
+    let loaded = world.input_classes().into_iter().filter(|&class| world.is_loaded(class));
+    let by_name =
+        AHashMap::<&[u8], _>::from_iter(loaded.map(|class| (world.listed_name(class), class)));
+    let mut all = Vec::new();
+    for word in words {
+        match by_name.get(&*encode(word)).filter(|_| word.contains('/')) {
+            Some(&class) => all.push(EntryPoint { class, method: None }),
+            None => all.extend(entry_points(world, word, |_| false)?),
+        }
+    }
+    Ok(all)
 }
 
 /// The class or the method that `word` names.

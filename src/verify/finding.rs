@@ -226,6 +226,13 @@ impl Finding {
         others.chain(origin).chain(steps).chain(target)
     }
 
+    /// Whether it is the class's own fault that a JVM refuses it, whatever options that JVM has.
+    pub(crate) fn is_refusal_by_any_jvm(&self) -> bool {
+        use RuleId::{JvmVersion, NotExported, RefusedDependency};
+        self.severity == Severity::Error
+            && ![JvmVersion, NotExported, RefusedDependency].contains(&self.rule)
+    }
+
     pub(super) fn with_reference(self, reference: Reference) -> Self {
         Self { reference: Some(Box::new(reference)), ..self }
     }

@@ -31,6 +31,10 @@ pub(crate) struct Options {
     pub(crate) budget: u64,
     pub(crate) isolate: bool,
     pub(crate) allow_missing: bool,
+    /// With entry points: whether a library may lack a class whose whole package is missing.
+    pub(crate) allows_optional_libraries: bool,
+    /// Whether a class fails if a supertype does not link.
+    pub(crate) links_supertypes: bool,
     /// Whether to build each safe method's witness, and validate it with the witness checker.
     pub(crate) check_witnesses: bool,
     /// Witnesses to check instead of searching.
@@ -52,6 +56,8 @@ impl Default for Options {
             budget: limits::BUDGET,
             isolate: false,
             allow_missing: false,
+            allows_optional_libraries: false,
+            links_supertypes: true,
             check_witnesses: false,
             certificate: None,
             stats: false,
@@ -70,6 +76,11 @@ pub(super) enum Answer {
 }
 
 impl Options {
+    /// A repair is judged by whether a JVM links its result.
+    pub(crate) fn for_repair(&self) -> Self {
+        Self { policy: Policy::Jvm, entry_points: Vec::new(), ..self.clone() }
+    }
+
     /// Whether the policy judges a class by `answer`.
     fn is_decisive(&self, answer: Answer) -> bool {
         (answer == Answer::Jvm) == matches!(self.policy, Policy::Jvm | Policy::Runtime)

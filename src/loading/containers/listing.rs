@@ -10,6 +10,7 @@ use super::entry::{ContainerId, Entry, Location};
 use super::manifest::Manifest;
 use super::metadata::{self, Metadata, Service};
 use super::signature::SignatureFiles;
+use super::supplied::SuppliedClasses;
 use crate::classfile::Release;
 use crate::loading::problem::{InputError, Warning, WarningKind};
 use crate::support::{limits, text};
@@ -62,8 +63,10 @@ pub(crate) struct Container {
     pub(crate) kind: Kind,
     pub(crate) reach: Reach,
     pub(crate) is_folder: bool,
-    /// Whether it is a folder whose classes have not been listed, and are looked for by their paths.
+    /// Whether its classes have not been listed, and are looked for by their names.
     pub(crate) is_unlisted: bool,
+    /// The classes of an unlisted container that is no folder.
+    pub(crate) supplied: Option<Arc<SuppliedClasses>>,
     /// Whether it brings its own libraries, as a war does.
     pub(crate) is_bundle: bool,
     pub(crate) is_multi_release: bool,

@@ -18,11 +18,13 @@ mod metadata;
 mod signature;
 mod splice;
 mod substitutes;
+mod supplied;
 mod unpacker;
 mod zip;
 mod zip_end;
 mod zip_record;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -37,9 +39,11 @@ pub(super) use listing::{Container, Kind, Listing, Reach, Role};
 pub(crate) use metadata::Service;
 pub(super) use signature::Signature;
 pub(crate) use substitutes::Substitutes;
+pub(crate) use supplied::SuppliedClasses;
 pub(crate) use unpacker::Unpacker;
 
-use crate::support::limits;
+use crate::classfile;
+use crate::support::{limits, text};
 
 /// Something to verify, or to find classes in.
 #[derive(Clone, Debug)]
@@ -47,18 +51,48 @@ pub(crate) enum Input {
     Path(PathBuf),
     /// The contents of a file, with a name for reports.
     Bytes(String, Arc<[u8]>),
+    /// A file or a folder, with a name for reports.
+    Labelled(String, PathBuf),
+    /// It is only for the class path.
+    Supplied(Arc<SuppliedClasses>),
+}
+
+impl Input {
+    /// The bytes of a class, which reports call by its own name.
+    pub(crate) fn of_class(bytes: Arc<[u8]>) -> Self {
+        let name = classfile::peek_name(&bytes).map_or("unnamed".into(), text::decode);
+        Self::Bytes(format!("{name}.class"), bytes)
+    }
+
+    /// What reports call it.
+    pub(crate) fn label(&self) -> Cow<'_, str> {
+        match self {
+            Self::Path(path) => path.to_string_lossy(),
+            Self::Bytes(label, _) | Self::Labelled(label, _) => label.into(),
+            Self::Supplied(_) => SuppliedClasses::LABEL.into(),
+        }
+    }
 }
 
 /// Lists the classes of one argument. What goes wrong is recorded in the listing.
 pub(super) fn list(input: &Input, role: Role) -> Listing {
-    let mut listing = match input {
-        Input::Path(path) => Listing::new(&path.to_string_lossy(), role),
-        Input::Bytes(name, _) => Listing::new(name, role),
-    };
+    let mut listing = Listing::new(&input.label(), role);
     match input {
-        Input::Path(path) if path.is_dir() => folder::list(&mut listing, path),
-        Input::Path(path) => file::list_path(&mut listing, path, None, ""),
+        Input::Path(path) | Input::Labelled(_, path) if path.is_dir() => {
+            folder::list(&mut listing, path)
+        }
+        Input::Path(path) | Input::Labelled(_, path) => {
+            file::list_path(&mut listing, path, None, "")
+        }
         Input::Bytes(name, bytes) => file::list_bytes(&mut listing, name, bytes.clone()),
+        Input::Supplied(classes) => {
+            let supplied = Some(classes.clone());
+            listing.add_container(Container {
+                supplied,
+                is_unlisted: true,
+                ..Container::default()
+            });
+        }
     }
     listing.refuse_if_too_many_copies();
     listing

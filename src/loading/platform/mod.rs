@@ -6,7 +6,7 @@ mod releases;
 mod write_index;
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, OnceLock, RwLock};
 
 use ahash::{AHashMap, AHashSet};
 use rayon::prelude::*;
@@ -34,6 +34,8 @@ pub(crate) struct Platform {
     classes: Classes,
     pub(crate) release: Release,
     pub(super) modules: Modules,
+    /// Those that a JVM resolves without `--add-modules`.
+    default_modules: OnceLock<Resolved>,
     /// The packages that Java 8 had, as the image lists them. See [`Quirk::OpenInternals`].
     open_packages: AHashSet<Box<[u8]>>,
     /// Threads keep their own copies of these, so the lock is off the hot path.
@@ -43,7 +45,23 @@ pub(crate) struct Platform {
 impl Platform {
     fn new(classes: Classes, release: Release, modules: Modules) -> Self {
         let open_packages = AHashSet::new();
-        Self { classes, release, modules, open_packages, summaries: RwLock::default() }
+        Self {
+            classes,
+            release,
+            modules,
+            default_modules: OnceLock::new(),
+            open_packages,
+            summaries: RwLock::default(),
+        }
+    }
+
+    /// The modules that a JVM resolves if it gets `--add-modules` with these words.
+    pub(super) fn resolve_modules(&self, added: &[String]) -> Resolved {
+        if added.is_empty() {
+            self.default_modules.get_or_init(|| self.modules.resolve(&[])).clone()
+        } else {
+            self.modules.resolve(added)
+        }
     }
 
     /// The newest release, from the built-in index.

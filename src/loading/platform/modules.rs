@@ -25,6 +25,7 @@ pub(crate) struct Modules {
 }
 
 /// The modules that a JVM has resolved. It sees no class of the others.
+#[derive(Clone)]
 pub(crate) struct Resolved(FixedBitSet);
 
 impl Resolved {

@@ -83,6 +83,10 @@ pub(in crate::verify) fn check(
     }
     locations::add_remaining(program, met_by_verifier.flaws(), classes);
 
+    if options.allows_optional_libraries && !options.entry_points.is_empty() {
+        allow_optional_libraries(world, options, classes);
+    }
+
     warnings.extend(unreached_warning(classes));
     warnings.extend(reach.and_then(|reach| class_path_warning(reach, world)));
     warnings.splice(..0, unloadable.flaws().iter().map(|flaw| flaw.warning.clone()));
@@ -209,6 +213,21 @@ fn judge_class_findings(class: &mut ClassReport, reach: &Reach, program: Program
         match &chain {
             Some(calls) => finding.calls = calls.clone(),
             None => severity::tolerate(finding, Tolerance::Unreached),
+        }
+    }
+}
+
+/// A library often refers to another that it uses only if that is there. The sign of it is that the whole
+/// package is missing, and that the class which needs it has no entry point.
+fn allow_optional_libraries(world: &World, options: &Options, classes: &mut [ClassReport]) {
+    let own = AHashSet::<EntryId>::from_iter(options.entry_points.iter().map(|entry| entry.class));
+    let of_libraries = classes.iter_mut().filter(|class| !own.contains(&class.id));
+    for finding in of_libraries.flat_map(|class| &mut class.findings) {
+        let is_optional = |missing: &String| !world.has_package_of(&encode(missing));
+        if finding.severity == Severity::Undecided
+            && finding.missing_class.as_ref().is_some_and(is_optional)
+        {
+            finding.severity = Severity::Note;
         }
     }
 }

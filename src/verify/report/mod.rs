@@ -18,7 +18,9 @@ use std::io::{self, Write};
 pub(crate) use junit::write_junit;
 pub(crate) use sarif::sarif;
 pub(crate) use stats::write_stats;
-pub(crate) use text::{without_colour, write_failures, write_findings, write_text};
+pub(crate) use text::{
+    plain_text, with_problems, without_colour, write_failures, write_findings, write_text,
+};
 pub(crate) use trace::Detail;
 pub(crate) use typing::write_typing;
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{Detail, diagnostic, missing, references};
 use crate::support::rule_id::RuleId;
-use crate::support::text::{count, grouped};
+use crate::support::text::{count, grouped, printable};
 use crate::verify::finding::Tolerance;
 use crate::verify::outcome::Linkage;
 use crate::verify::{Finding, Report, Severity};
@@ -26,6 +26,26 @@ pub(crate) fn write_failures(
     detail: Detail,
 ) -> io::Result<()> {
     write_findings(out, report, detail, Severity::Undecided)
+}
+
+/// The whole report without colour, for a program that uses bcmc as a library.
+pub(crate) fn plain_text(report: &Report) -> String {
+    with_problems(report, |out| write_text(out, report, Detail::Short))
+}
+
+/// The report's errors and warnings about files, and then what `write` writes, without colour.
+pub(crate) fn with_problems(
+    report: &Report,
+    write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) -> String {
+    let errors =
+        report.errors.iter().map(|error| format!("error: {}\n", printable(&error.to_string())));
+    let warnings = report.warnings_beside_text().into_iter();
+    let warnings =
+        warnings.map(|warning| format!("warning: {}\n", printable(&warning.to_string())));
+    let mut rest = Vec::new();
+    write(&mut rest).expect("writing to memory cannot fail");
+    errors.chain(warnings).chain([without_colour(&rest)]).collect()
 }
 
 pub(crate) fn without_colour(text: &[u8]) -> String {
