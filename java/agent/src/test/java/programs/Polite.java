@@ -1,0 +1,7 @@
+package programs;
+
+class Polite {
+  static String greeting(boolean isShort) {
+    return isShort ? "hello" : "good morning";
+  }
+}
