@@ -76,7 +76,7 @@
       </plugins>
     </pluginManagement>
     <plugins>
-      <!-- `mvn spotless:apply` formats all the Java code below this folder. -->
+      <!-- `mvn spotless:apply` formats all the Java code below this folder. It needs JDK 21 or later. -->
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
@@ -88,7 +88,7 @@
               <include>*/src/**/*.java</include>
             </includes>
             <googleJavaFormat>
-              <version>1.28.0</version>
+              <version>1.36.1</version>
             </googleJavaFormat>
           </java>
         </configuration>

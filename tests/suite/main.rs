@@ -32,6 +32,7 @@ mod repair_runs;
 mod rules;
 mod run;
 mod sarif;
+mod serve;
 mod support;
 mod temporal;
 mod terminal;

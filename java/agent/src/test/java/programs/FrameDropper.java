@@ -9,7 +9,8 @@ import org.objectweb.asm.ClassWriter;
 /** An agent with a common bug: it writes classes back without their frames. */
 public final class FrameDropper implements ClassFileTransformer {
   public static void premain(String options, Instrumentation instrumentation) {
-    instrumentation.addTransformer(new FrameDropper(), instrumentation.isRetransformClassesSupported());
+    instrumentation.addTransformer(
+        new FrameDropper(), instrumentation.isRetransformClassesSupported());
   }
 
   @Override

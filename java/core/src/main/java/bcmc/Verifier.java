@@ -49,7 +49,8 @@ public final class Verifier {
    */
   public static Verifier create() {
     Message defaults = new Message().add("policy", Policy.JVM.name());
-    return new Verifier(defaults.add("jdk", System.getProperty("java.home")), null, DEFAULT_TIMEOUT);
+    return new Verifier(
+        defaults.add("jdk", System.getProperty("java.home")), null, DEFAULT_TIMEOUT);
   }
 
   /**

@@ -33,7 +33,8 @@ class VerifierTest {
   void theAssertionShowsTheTrace() {
     byte[] bad = Classes.returnsIntAsString(1);
     String message =
-        assertThrows(AssertionError.class, () -> Verifier.create().assertVerifies(bad)).getMessage();
+        assertThrows(AssertionError.class, () -> Verifier.create().assertVerifies(bad))
+            .getMessage();
     assertContains("error[operand-type]: areturn needs java/lang/String, but finds int", message);
     assertContains("--> demo/Made.class  run()Ljava/lang/String;  (Made.java:7)", message);
     assertContains("<- the int comes from here", message);

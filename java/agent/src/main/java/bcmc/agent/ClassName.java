@@ -13,7 +13,9 @@ final class ClassName {
   private static final int DOUBLE = 6;
 
   /** By tag, the size of a constant without its tag. For a string, it is that of the length. */
-  private static final int[] SIZES = {0, 2, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2};
+  private static final int[] SIZES = {
+    0, 2, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2
+  };
 
   private ClassName() {}
 

@@ -35,7 +35,10 @@ class AgentIT {
   private String err;
 
   private static String entry(String start) {
-    return CLASS_PATH.stream().filter(path -> new File(path).getName().startsWith(start)).findFirst().get();
+    return CLASS_PATH.stream()
+        .filter(path -> new File(path).getName().startsWith(start))
+        .findFirst()
+        .get();
   }
 
   private void run(String program, String... options) throws Exception {
@@ -48,7 +51,8 @@ class AgentIT {
             .collect(Collectors.joining(File.pathSeparator));
     command.addAll(Arrays.asList("-cp", withoutBcmc, "programs." + program));
     ProcessBuilder jvm = new ProcessBuilder(command).directory(folder.toFile());
-    jvm.redirectOutput(folder.resolve("out").toFile()).redirectError(folder.resolve("err").toFile());
+    jvm.redirectOutput(folder.resolve("out").toFile())
+        .redirectError(folder.resolve("err").toFile());
     status = jvm.start().waitFor();
     out = new String(Files.readAllBytes(folder.resolve("out")), UTF_8);
     err = new String(Files.readAllBytes(folder.resolve("err")), UTF_8);
@@ -120,7 +124,7 @@ class AgentIT {
       loaded.add(
           Arrays.stream(out.split("\\s+"))
               .filter(word -> word.matches("(programs|made|org\\.objectweb)\\..*"))
-.sorted()
+              .sorted()
               .collect(Collectors.toList()));
     }
     assertTrue(loaded.get(0).contains("org.objectweb.asm.ClassWriter"));

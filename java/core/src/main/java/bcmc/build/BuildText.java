@@ -8,12 +8,18 @@ import java.util.List;
 public final class BuildText {
   /** Each row is a pattern for a phrase of the command, and what a build says in its place. */
   private static final String[][] PHRASES = {
-    {"name the jars? or folders? that ha(?:ve|s) (them|it) with --class-path", "add the dependency that has $1"},
+    {
+      "name the jars? or folders? that ha(?:ve|s) (them|it) with --class-path",
+      "add the dependency that has $1"
+    },
     {", or pass --allow-missing", ", or set allowMissing"},
     {"give that to bcmc too", "name that package in the setting addExports"},
     {"(?:--trace full|--format json) (shows|lists)", "the JSON report $1"},
     {"^warning: --entry: ", "warning: "},
-    {"of the class path, whose references are not checked; give these as inputs to check them", "of provided dependencies, whose references are not checked"},
+    {
+      "of the class path, whose references are not checked; give these as inputs to check them",
+      "of provided dependencies, whose references are not checked"
+    },
     {"; --jdk gives it the other classes too", ""},
     {"with --budget", "with the setting budget"},
   };

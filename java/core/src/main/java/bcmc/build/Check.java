@@ -39,7 +39,8 @@ public final class Check {
   }
 
   /** The baseline is used if it exists. With {@code updates}, it is first written. */
-  public static Verifier withBaseline(Verifier verifier, Path file, boolean updates) throws IOException {
+  public static Verifier withBaseline(Verifier verifier, Path file, boolean updates)
+      throws IOException {
     if (updates) {
       Files.createDirectories(file.toAbsolutePath().getParent());
       return verifier.withBaselineOutput(file).withBaseline(file);

@@ -9,7 +9,8 @@ public final class Releases {
   private Releases() {}
 
   /**
-   * If that is the running release, the running JDK is used, since it also has the internal classes.
+   * If that is the running release, the running JDK is used, since it also has the internal
+   * classes.
    *
    * @param release for example {@code 17} or {@code 1.8}. Null stands for the running release.
    * @throws IllegalArgumentException if it is not a number

@@ -91,7 +91,9 @@ final class Binary {
     boolean isPrivate =
         Files.getPosixFilePermissions(cache, NOFOLLOW_LINKS).equals(PRIVATE)
             && Files.isWritable(cache)
-            && Files.getOwner(cache, NOFOLLOW_LINKS).getName().equals(System.getProperty("user.name"));
+            && Files.getOwner(cache, NOFOLLOW_LINKS)
+                .getName()
+                .equals(System.getProperty("user.name"));
     if (!isPrivate) {
       throw new IOException(cache + " is not private");
     }

@@ -101,7 +101,8 @@ class ServerTest {
     String java = Paths.get(System.getProperty("java.home"), "bin", "java").toString();
     String classPath = System.getProperty("java.class.path");
     ProcessBuilder jvm =
-        new ProcessBuilder(java, "-Dbcmc.binary=" + realBinary(), "-cp", classPath, Halts.class.getName());
+        new ProcessBuilder(
+            java, "-Dbcmc.binary=" + realBinary(), "-cp", classPath, Halts.class.getName());
     assertEquals(42, jvm.start().waitFor());
     assertEquals(1, pids().size());
     awaitEndOfAll();

@@ -19,14 +19,18 @@ public final class BcmcPlugin implements Plugin<Project> {
   public void apply(Project project) {
     project.getPluginManager().apply(JavaPlugin.class);
     TaskProvider<VerifyTask> verify =
-        project.getTasks().register("bcmcVerify", VerifyTask.class, task -> configure(task, project));
+        project
+            .getTasks()
+            .register("bcmcVerify", VerifyTask.class, task -> configure(task, project));
     project.getTasks().named("check").configure(check -> check.dependsOn(verify));
   }
 
   private static void configure(VerifyTask task, Project project) {
     SourceSet main = project.getExtensions().getByType(SourceSetContainer.class).getByName("main");
-    Configuration runtime = project.getConfigurations().getByName(main.getRuntimeClasspathConfigurationName());
-    Configuration compile = project.getConfigurations().getByName(main.getCompileClasspathConfigurationName());
+    Configuration runtime =
+        project.getConfigurations().getByName(main.getRuntimeClasspathConfigurationName());
+    Configuration compile =
+        project.getConfigurations().getByName(main.getCompileClasspathConfigurationName());
     task.setGroup("verification");
     task.setDescription("Fails if a JVM would throw a linkage error.");
     task.getClasses().from(main.getOutput().getClassesDirs());
@@ -35,10 +39,12 @@ public final class BcmcPlugin implements Plugin<Project> {
     task.getShipped().set(libraries(runtime));
     task.getProvided().set(libraries(compile));
 
-    Provider<JavaCompile> compiler = project.getTasks().named(main.getCompileJavaTaskName(), JavaCompile.class);
+    Provider<JavaCompile> compiler =
+        project.getTasks().named(main.getCompileJavaTaskName(), JavaCompile.class);
     task.getRelease().convention(project.provider(() -> release(compiler.get())));
     task.getAllowMissing().convention(AllowMissing.OPTIONAL_LIBRARIES);
-    task.getBaseline().convention(project.getLayout().getProjectDirectory().file("bcmc-baseline.json"));
+    task.getBaseline()
+        .convention(project.getLayout().getProjectDirectory().file("bcmc-baseline.json"));
     task.getUpdateBaseline().convention(false);
     task.getSarif().convention(false);
     task.getJson().convention(false);

@@ -23,13 +23,15 @@ public record Library(String coordinates, File file, List<String> broughtInBy) {
     List<Library> libraries = new ArrayList<>();
     for (ResolvedArtifactResult artifact : artifacts) {
       ComponentIdentifier id = artifact.getId().getComponentIdentifier();
-      libraries.add(new Library(id.getDisplayName(), artifact.getFile(), trails.getOrDefault(id, List.of())));
+      libraries.add(
+          new Library(id.getDisplayName(), artifact.getFile(), trails.getOrDefault(id, List.of())));
     }
     return libraries;
   }
 
   /** For each component, those between the project and it. */
-  private static Map<ComponentIdentifier, List<String>> shortestTrails(ResolvedComponentResult root) {
+  private static Map<ComponentIdentifier, List<String>> shortestTrails(
+      ResolvedComponentResult root) {
     Map<ComponentIdentifier, List<String>> trails = new HashMap<>();
     trails.put(root.getId(), List.of());
     Queue<ResolvedComponentResult> pending = new ArrayDeque<>(List.of(root));

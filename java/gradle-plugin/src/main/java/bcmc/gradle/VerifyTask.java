@@ -113,9 +113,16 @@ public abstract class VerifyTask extends DefaultTask {
       return;
     }
     Path reports = getReports().get().getAsFile().toPath();
-    Verifier verifier = verifier(reports).withEntries(own.stream().map(Object::toString).toArray(String[]::new));
-    Set<String> shipped = getShipped().get().stream().map(Library::coordinates).collect(Collectors.toSet());
-    Check check = new Check(verifier, own, existing(getShipped().get(), Set.of()), existing(getProvided().get(), shipped));
+    Verifier verifier =
+        verifier(reports).withEntries(own.stream().map(Object::toString).toArray(String[]::new));
+    Set<String> shipped =
+        getShipped().get().stream().map(Library::coordinates).collect(Collectors.toSet());
+    Check check =
+        new Check(
+            verifier,
+            own,
+            existing(getShipped().get(), Set.of()),
+            existing(getProvided().get(), shipped));
     String text = String.join(System.lineSeparator(), check.publish(reports.resolve("report.txt")));
     if (!check.holds()) {
       getLogger().error("{}", text);
@@ -145,7 +152,9 @@ public abstract class VerifyTask extends DefaultTask {
             .withEntries(words(getEntries()))
             .withExports(words(getAddExports()))
             .withModules(words(getAddModules()));
-    verifier = Check.withBaseline(verifier, getBaseline().get().getAsFile().toPath(), getUpdateBaseline().get());
+    verifier =
+        Check.withBaseline(
+            verifier, getBaseline().get().getAsFile().toPath(), getUpdateBaseline().get());
     if (getBudget().isPresent()) {
       verifier = verifier.withBudget(getBudget().get());
     }

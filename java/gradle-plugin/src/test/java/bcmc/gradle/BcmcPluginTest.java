@@ -24,7 +24,10 @@ class BcmcPluginTest {
   private GradleRunner gradle(String... arguments) {
     List<String> all = new ArrayList<>(List.of(arguments));
     all.addAll(List.of("--configuration-cache", "--warning-mode=fail"));
-    return GradleRunner.create().withProjectDir(project.toFile()).withPluginClasspath().withArguments(all);
+    return GradleRunner.create()
+        .withProjectDir(project.toFile())
+        .withPluginClasspath()
+        .withArguments(all);
   }
 
   @Test
@@ -54,7 +57,7 @@ class BcmcPluginTest {
     assertTrue(gradle("check").build().getOutput().contains("no failing references"));
     assertEquals(TaskOutcome.UP_TO_DATE, gradle("check").build().task(":bcmcVerify").getOutcome());
     String log = gradle("check", "-Pcore=2.9.10").buildAndFail().getOutput();
-    assertTrue(log.contains("error[missing-method]"), log);
+    assertTrue(log.contains("the rest of the package is in"), log);
     assertTrue(log.contains("jackson-core:2.9.10 is brought in by project :json -> "), log);
     gradle("bcmcVerify", "--update-baseline", "-Pcore=2.9.10").build();
     assertTrue(gradle("check", "-Pcore=2.9.10").build().getOutput().contains("in the baseline"));

@@ -13,8 +13,8 @@ import org.apache.maven.plugins.annotations.Parameter;
 import org.apache.maven.plugins.annotations.ResolutionScope;
 
 /**
- * Repairs the project's classes in place, where they are type-safe but a JVM would refuse them.
- * Run it after the last plugin that changes bytecode.
+ * Repairs the project's classes in place, where they are type-safe but a JVM would refuse them. Run
+ * it after the last plugin that changes bytecode.
  */
 @Mojo(
     name = "repair",

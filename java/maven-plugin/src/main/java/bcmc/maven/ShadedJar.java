@@ -25,7 +25,8 @@ final class ShadedJar {
     if (packaged == null || !packaged.isFile()) {
       return null;
     }
-    for (PluginConfiguration shade : PluginConfiguration.of(project, "maven-shade-plugin", "shade")) {
+    for (PluginConfiguration shade :
+        PluginConfiguration.of(project, "maven-shade-plugin", "shade")) {
       File file = output(project, shade);
       if (!Boolean.parseBoolean(shade.value("skip", null)) && file != null && file.isFile()) {
         return new ShadedJar(file.toPath(), shade);
@@ -74,7 +75,8 @@ final class ShadedJar {
     String type = globs.length == 3 ? classifier : artifact.getType();
     String[] parts = {artifact.getGroupId(), artifact.getArtifactId(), type, classifier};
     for (int position = 0; position < Math.min(globs.length, parts.length); position++) {
-      String regex = Pattern.quote(globs[position]).replace("*", "\\E.*\\Q").replace("?", "\\E.\\Q");
+      String regex =
+          Pattern.quote(globs[position]).replace("*", "\\E.*\\Q").replace("?", "\\E.\\Q");
       if (!parts[position].matches(regex)) {
         return false;
       }

@@ -46,7 +46,8 @@ class SamplesIT {
     ProcessBuilder process = new ProcessBuilder(command).directory(folder.resolve(sample).toFile());
     String path =
         Arrays.stream(System.getenv("PATH").split(File.pathSeparator))
-            .filter(part -> Stream.of("cargo", "bcmc").noneMatch(tool -> new File(part, tool).exists()))
+            .filter(
+                part -> Stream.of("cargo", "bcmc").noneMatch(tool -> new File(part, tool).exists()))
             .collect(Collectors.joining(File.pathSeparator));
     process.environment().put("PATH", path);
     process.environment().put("JAVA_HOME", System.getProperty("java.home"));
@@ -112,7 +113,8 @@ class SamplesIT {
         "error[missing-method]",
         NEW_DATABIND + " -> " + OLD_CORE,
         NEW_DATABIND + " is a direct dependency",
-        OLD_CORE + " is brought in by com.fasterxml.jackson.dataformat:jackson-dataformat-csv:2.9.10");
+        OLD_CORE
+            + " is brought in by com.fasterxml.jackson.dataformat:jackson-dataformat-csv:2.9.10");
     assertFalse(read("conflict/target/bcmc/report.txt").matches("(?s).* --[a-z].*"), log);
     assertTrue(read("conflict/target/bcmc/report.sarif").contains("\"missing-method\""));
     maven("conflict", "bcmc:verify -Dbcmc.skip", 0);
