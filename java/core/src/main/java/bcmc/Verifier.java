@@ -2,7 +2,6 @@ package bcmc;
 
 import bcmc.internal.ClassSource;
 import bcmc.internal.Client;
-import bcmc.internal.Io;
 import bcmc.internal.Message;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -66,14 +65,7 @@ public final class Verifier {
     if (loader == null) {
       return create();
     }
-    ClassSource resources =
-        new ClassSource() {
-          @Override
-          public byte[] find(String name) throws IOException {
-            return Io.readAll(loader.getResourceAsStream(name + ".class"));
-          }
-        };
-    return new Verifier(create().settings, resources, DEFAULT_TIMEOUT);
+    return new Verifier(create().settings, new LoaderResources(loader), DEFAULT_TIMEOUT);
   }
 
   private Verifier with(String key, String... values) {

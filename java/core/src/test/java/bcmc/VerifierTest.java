@@ -152,6 +152,13 @@ class VerifierTest {
   }
 
   @Test
+  void theLoaderDoesNotFillTheGapsOfAnotherRelease() {
+    Verifier verifier = Verifier.of(getClass().getClassLoader()).withRelease(8);
+    Report report = verifier.verify(Classes.subclass("demo/Made", "java/net/http/HttpClient"));
+    assertEquals(Collections.singletonList("missing-class"), rules(report));
+  }
+
+  @Test
   void aWrongSettingIsAnExceptionThatNamesIt() {
     Verifier verifier = Verifier.create().withRelease(7);
     assertContains(
