@@ -4,6 +4,17 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+/// Creates a file that must not exist yet. Unless it is private, it gets the permissions that the
+/// umask allows. On Windows it always inherits those of its folder.
+pub(super) fn create(path: &Path, is_private: bool) -> io::Result<File> {
+    let mut options = File::options();
+    if is_private {
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    options.write(true).create_new(true).open(path)
+}
+
 /// Copies only the permissions. The copy belongs to the user who makes it.
 pub(super) fn copy_permissions(original: &Path, copy: &File) -> io::Result<()> {
     let permissions = original.metadata()?.permissions();

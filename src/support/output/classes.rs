@@ -2,6 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::paths::windows_device;
 use super::staged::{Contents, StagedFolder, write_file};
 use super::target::{is_null_device, is_stream};
 
@@ -14,7 +15,13 @@ fn stays_inside(name: &str) -> bool {
                 [Component::Normal(_)]
             )
     };
-    name.split('/').all(is_file_name)
+    name.split('/').all(is_file_name) && !is_reserved_by_windows(name)
+}
+
+/// On Windows `a:b` is a hidden stream of the file `a`, and before Windows 11 `nul.class` is a device.
+fn is_reserved_by_windows(name: &str) -> bool {
+    let is_reserved = |part: &str| part.contains(':') || windows_device(part.as_ref()).is_some();
+    cfg!(windows) && name.split('/').any(is_reserved)
 }
 
 /// Writes each class of `model` under its name in `folder`, and returns the paths. If `folder` is a

@@ -6,11 +6,14 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use ahash::AHashMap;
 use tempfile::TempPath;
 
 use super::access;
 use super::paths::folder_of;
 use super::target::{Stream, Target};
+
+const TEMPORARY_PREFIX: &str = ".bcmc-";
 
 /// The contents of an output file. A file that already exists always keeps its own permissions.
 #[derive(Clone, Copy)]
@@ -95,7 +98,7 @@ impl Staged {
 
     fn commit(self) -> io::Result<()> {
         match self {
-            Self::Rename { temporary, path } => temporary.persist(path).map_err(io::Error::from),
+            Self::Rename { temporary, path } => rename(temporary, &path),
             Self::Overwrite { temporary, path } => {
                 let mut new = File::open(&temporary)?;
                 let mut old = File::options().write(true).truncate(true).open(path)?;
@@ -106,6 +109,39 @@ impl Staged {
     }
 }
 
+/// This does not use `TempPath::persist`, which on Windows fails if the path has more than 260
+/// characters, or if the old file is open. It is open when the output replaces an input.
+fn rename(mut temporary: TempPath, path: &Path) -> io::Result<()> {
+    match std::fs::rename(&temporary, path) {
+        Err(error) if cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied => {
+            replace_in_two_steps(&temporary, path)?;
+        }
+        result => result?,
+    }
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+/// On FAT and on network drives, Windows cannot rename over an open file, but can move that file
+/// aside. A crash between the steps leaves both files whole, under temporary names.
+fn replace_in_two_steps(temporary: &Path, path: &Path) -> io::Result<()> {
+    let aside = temporary.with_added_extension("old");
+    std::fs::rename(path, &aside)?;
+    if let Err(error) = std::fs::rename(temporary, path) {
+        std::fs::rename(&aside, path)?;
+        return Err(error);
+    }
+    std::fs::remove_file(aside)
+}
+
+/// Whether the file system of `folder` takes `a` and `A` for one name, as is usual on macOS and
+/// Windows.
+fn ignores_case(folder: &Path) -> io::Result<bool> {
+    let probe = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempfile_in(folder)?;
+    let name = probe.path().file_name().unwrap_or_default();
+    Ok(folder.join(name.to_ascii_uppercase()).exists())
+}
+
 /// Writes a temporary file. If it will get another file's permissions, it is private until then.
 /// Otherwise it gets the permissions that the umask allows.
 fn write_temporary(
@@ -113,12 +149,10 @@ fn write_temporary(
     contents: Contents,
     permissions_from: Option<&Path>,
 ) -> io::Result<(File, TempPath)> {
-    let mut builder = tempfile::Builder::new();
-    if permissions_from.is_none() {
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    }
-    let (mut file, temporary) = builder.prefix(".bcmc-").tempfile_in(folder)?.into_parts();
+    // `tempfile_in` would mark the file as temporary on Windows, and a rename keeps that mark.
+    let create = |path: &Path| access::create(path, permissions_from.is_some());
+    let (mut file, temporary) =
+        tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder, create)?.into_parts();
     contents.write_to(&mut file)?;
     if let Contents::CopyOf(original) = contents {
         file.set_modified(original.metadata()?.modified()?)?;
@@ -139,11 +173,13 @@ pub(crate) struct StagedFolder<'p> {
     root: &'p Path,
     folders: Vec<PathBuf>,
     files: Vec<(PathBuf, Staged)>,
+    /// The paths of the files within the root, by their lower case.
+    by_lower_case: AHashMap<String, PathBuf>,
 }
 
 impl<'p> StagedFolder<'p> {
     pub(crate) fn new(root: &'p Path) -> Self {
-        Self { root, folders: Vec::new(), files: Vec::new() }
+        Self { root, folders: Vec::new(), files: Vec::new(), by_lower_case: AHashMap::new() }
     }
 
     pub(crate) fn add_folder(&mut self, inner: &Path) {
@@ -154,9 +190,24 @@ impl<'p> StagedFolder<'p> {
         let path = self.root.join(inner);
         let file = Staged::new(&path, contents, Some(self.root))
             .map_err(|cause| cannot_write(&path, &cause))?;
+        self.claim_name(inner).map_err(|cause| cannot_write(&path, &cause))?;
         self.folders.push(folder_of(&path).into());
         self.files.push((path, file));
         Ok(())
+    }
+
+    /// Fails if a file would replace another of the set. Obfuscated code often has both `a.class`
+    /// and `A.class`.
+    fn claim_name(&mut self, inner: &Path) -> io::Result<()> {
+        match self.by_lower_case.insert(inner.to_string_lossy().to_lowercase(), inner.into()) {
+            Some(other) if other != inner && ignores_case(self.root)? => {
+                Err(io::Error::other(format!(
+                    "it would replace {}, since this file system ignores case",
+                    other.display()
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn commit(mut self) -> Result<(), String> {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::paths::{folder_of, is_same};
+use super::paths::{folder_of, is_same, windows_device};
 use crate::support::limits;
 
 /// What a path refers to. The paths in it have their final symbolic links resolved.
@@ -32,6 +32,9 @@ impl Target {
         for _ in 0..=limits::OUTPUT_LINKS {
             if let Some(stream) = Stream::of_descriptor(&path) {
                 return Ok(Self::Stream(stream));
+            }
+            if windows_device(&path).is_some() {
+                return Ok(Self::Stream(Stream::Special(path)));
             }
             match path.symlink_metadata().map(|metadata| metadata.file_type()) {
                 Ok(kind) if kind.is_symlink() => path = folder_of(&path).join(path.read_link()?),
@@ -104,6 +107,6 @@ pub(crate) fn is_null_device(path: &Path) -> bool {
 }
 
 #[cfg(not(unix))]
-pub(crate) fn is_null_device(_: &Path) -> bool {
-    false
+pub(crate) fn is_null_device(path: &Path) -> bool {
+    windows_device(path).is_some_and(|name| name.eq_ignore_ascii_case("NUL"))
 }
