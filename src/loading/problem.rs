@@ -1,7 +1,7 @@
 //! What there is to say about a file, as opposed to a class.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, is_separator};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -12,7 +12,7 @@ pub(crate) fn describe_place(input: &str, entry: &str) -> String {
     if entry.is_empty() {
         input.into()
     } else if path.is_dir() {
-        format!("{}/{entry}", input.trim_end_matches('/'))
+        format!("{}/{entry}", input.trim_end_matches(is_separator))
     } else if input == entry || path.file_name().is_some_and(|name| name == entry) {
         input.into()
     } else {

@@ -1,6 +1,6 @@
 //! The URLs in a manifest's `Class-Path`.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 /// The schemes that `java.net.URL` knows, other than `file`.
 const OTHER_SCHEMES: [&str; 7] = ["http", "https", "ftp", "jar", "jrt", "jmod", "mailto"];
@@ -32,8 +32,11 @@ pub(super) fn resolve(folder: &Path, url: &str) -> Target {
     let is_folder = matches!(path.rsplit('/').next(), Some("" | "." | ".."));
     // On Windows, `file:/C:/lib` has a slash before its drive.
     let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
-    let path =
-        normalise(&folder.join(if has_drive { path.trim_start_matches('/') } else { &path }));
+    let path = Path::new(if has_drive { path.trim_start_matches('/') } else { &path });
+    if is_share_or_device(path) {
+        return Target::Ignored;
+    }
+    let path = normalise(&folder.join(path));
     if is_folder { Target::Folder(path) } else { Target::Jar(path) }
 }
 
@@ -49,6 +52,15 @@ fn without_host(url: &str) -> Option<&str> {
     let Some(rest) = url.strip_prefix("//") else { return Some(url).filter(|url| !url.is_empty()) };
     let (host, path) = rest.split_at(rest.find('/')?);
     (host.is_empty() || host.eq_ignore_ascii_case("localhost")).then_some(path)
+}
+
+/// Whether a path is like `\\host\share` or `\\.\pipe` on Windows. Windows logs in to a host as soon
+/// as a path on it is looked at, and an untrusted jar must not cause that.
+fn is_share_or_device(path: &Path) -> bool {
+    match path.components().next() {
+        Some(Component::Prefix(prefix)) => !matches!(prefix.kind(), Prefix::Disk(_)),
+        _ => false,
+    }
 }
 
 /// Decodes `%20` and the like.

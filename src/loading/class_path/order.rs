@@ -139,7 +139,8 @@ impl Opener {
         containers.filter(|&id| self.is_whole_file(id)).map(|container| {
             // `java` follows the links in its own arguments before it looks for their neighbours.
             let folder = self.real_paths.get(&container).and_then(|real| real.parent());
-            Visit { container, folder: folder.map(PathBuf::from) }
+            // On Windows a canonical path begins with `\\?\`, which would show in reports.
+            Visit { container, folder: folder.map(|folder| dunce::simplified(folder).into()) }
         })
     }
 
