@@ -239,6 +239,21 @@ fn a_class_as_an_entry_brings_the_main_that_it_inherits() {
 }
 
 #[test]
+fn an_entry_may_get_its_objects_from_a_caller_or_a_framework() {
+    let service = |name| broken(name, "", "serve()V flags: [public]");
+    let calls = "aload_0 | invokevirtual Passed.serve()V | getstatic App.f LInjected; | invokevirtual Injected.serve()V | aconst_null | invokevirtual Other.serve()V | return";
+    let app = format!(
+        "{{name: App, fields: [{{name: f, descriptor: LInjected;, flags: [static]}}], methods: [{}]}}",
+        method("test(LPassed;)V", calls)
+    );
+    let classes = [app, service("Injected"), service("Other"), service("Passed")];
+    assert_eq!(
+        chains(&verify(&classes, "--entry App")),
+        ["entry App.test, call Injected.serve", "entry App.test, call Passed.serve"]
+    );
+}
+
+#[test]
 fn what_is_left_out_is_said_even_under_quiet_and_doubt_leaves_nothing_out() {
     let sandbox = with_provider("api.Unused", b"lib.Zip");
     let run = sandbox.run("verify app-1.jar lib.jar --policy runtime --entry app-1.jar --quiet");

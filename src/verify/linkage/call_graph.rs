@@ -114,8 +114,13 @@ impl Builder<'_, '_> {
         for declared in outline.methods.iter().filter(|declared| is_entry(declared.position)) {
             needs_object |= !declared.flags.has(Flags::STATIC);
             self.lead_to(Event::Run(MethodId::new(class, declared.position.into())));
+            let descriptor = self.table.symbols().bytes(declared.signature.descriptor);
+            Parameters::of(descriptor).for_each(|parameter| self.receive(parameter));
         }
         if method.is_none() {
+            for field in outline.fields.iter() {
+                self.receive(self.table.symbols().bytes(field.signature.descriptor));
+            }
             // The launcher also finds a `main` that the class inherits.
             for descriptor in [&b"([Ljava/lang/String;)V"[..], b"()V"] {
                 let name = self.table.symbols().signature(MemberName { name: b"main", descriptor });
@@ -128,6 +133,18 @@ impl Builder<'_, '_> {
             self.lead_to(Event::Instantiate(class));
             // This is how the launcher makes the object for an instance `main`.
             self.run_named(class, INIT, b"()V");
+        }
+    }
+
+    /// The caller of an entry point, or a framework that fills its fields, may have made an object of this type.
+    fn receive(&mut self, of_type: &[u8]) {
+        let class =
+            descriptor::class_name(of_type).and_then(|name| self.table.load_named(name).ok());
+        if let Some(class) = class
+            && self.table[class].error.is_none()
+            && !self.table[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE)
+        {
+            self.lead_to(Event::Instantiate(class));
         }
     }
 
