@@ -35,7 +35,11 @@ fn used_by_commands() {
     _ = (limits::MESSAGE_BYTES, limits::SUPPLIED_BYTES, loading::World::missed_names);
     _ = (loading::Input::Labelled, loading::Input::Supplied, loading::SuppliedClasses::insert);
     _ = (verify::link_classes, verify::all_entry_points, Baseline::document);
-    _ = verify::Finding::is_refusal_by_any_jvm;
+    _ = (
+        verify::Finding::is_refusal_by_any_jvm,
+        limits::LINKED_NAMES,
+        loading::World::probed_names,
+    );
 
     _ = repair::report::write_repairs as fn(Out, _, _) -> _;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Component, Path};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ahash::AHashMap;
 use fixedbitset::FixedBitSet;
@@ -153,7 +153,9 @@ impl Catalog {
         let in_container = |&id: &ContainerId| {
             let container = self.container(id);
             let location = match &container.supplied {
-                Some(classes) => Location::Memory(Data::in_memory(classes.get(name)?)),
+                Some(classes) => {
+                    Location::Memory(Data::in_memory(classes.get(name)?.bytes.clone()))
+                }
                 None => {
                     let file = container.file.as_ref()?.join(&path);
                     Location::File(Some(file).filter(|file| stays_inside && file.exists())?)
@@ -163,6 +165,17 @@ impl Catalog {
             Some(EntryId((self.listed.len() + self.probed.push(entry.into())) as u32))
         };
         self.unlisted.iter().filter_map(in_container).collect()
+    }
+
+    /// Every name that has been looked for in the containers that cannot be listed.
+    pub(super) fn probed_names(&self) -> Vec<Box<[u8]>> {
+        let names = self.probed_names.lock().unwrap_or_else(PoisonError::into_inner);
+        names.keys().cloned().collect()
+    }
+
+    /// Where the summary of a supplied class is kept from one run to the next.
+    pub(super) fn lasting_summary(&self, id: EntryId) -> Option<&OnceLock<Arc<Summary>>> {
+        Some(&self.container_of(id).supplied.as_ref()?.get(&self.entry(id).name)?.summary)
     }
 
     pub(super) fn listed_ids(&self) -> impl Iterator<Item = EntryId> + use<> {

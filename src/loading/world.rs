@@ -328,11 +328,20 @@ impl World {
         }
         // A copy of a platform class is judged as if it stood in for the original.
         let in_platform = self.is_in_module(id) || self.lookup.platform_class(class.name).is_some();
-        Contents::Class(Arc::new(Summary::of(class, in_platform)))
+        let summary = Arc::new(Summary::of(class, in_platform));
+        if let Some(lasting) = self.catalog().lasting_summary(id)
+            && *class.name == *self.catalog().entry(id).name
+        {
+            lasting.get_or_init(|| summary.clone());
+        }
+        Contents::Class(summary)
     }
 
     fn contents(&self, id: EntryId, Fetcher { unpacker, prefetched }: &mut Fetcher) -> &Contents {
         self.catalog().contents(id).get_or_init(|| {
+            if let Some(summary) = self.catalog().lasting_summary(id).and_then(OnceLock::get) {
+                return Contents::Class(summary.clone());
+            }
             match self.catalog().entry(id).location.read(unpacker) {
                 Err(message) => self.unreadable(id, message),
                 Ok(bytes) if self.catalog().is_input(id) && prefetched.has_room() => {
@@ -388,10 +397,13 @@ impl World {
     pub(crate) fn known_supertypes(&self, name: &[u8], scope: Scope) -> Vec<Box<[u8]>> {
         let best = self.lookup.best(name, scope);
         let chosen = best.filter(|best| self.lookup.is_chosen(best.entry, scope));
-        let class = chosen.and_then(|chosen| self.catalog().summary(chosen.entry));
-        let names =
-            class.iter().flat_map(|class| class.superclass().into_iter().chain(class.interfaces()));
-        names.map(Box::from).collect()
+        chosen.iter().flat_map(|chosen| self.supertypes_of(chosen.entry)).map(Box::from).collect()
+    }
+
+    /// The direct supertypes of an entry, if that has been read.
+    pub(crate) fn supertypes_of(&self, id: EntryId) -> impl Iterator<Item = &[u8]> {
+        let class = self.catalog().summary(id).into_iter();
+        class.flat_map(|class| class.superclass().into_iter().chain(class.interfaces()))
     }
 
     /// Reads a class again, to give its summary the names of all its members.
@@ -429,6 +441,11 @@ impl World {
     pub(crate) fn missed_names(&self) -> BTreeSet<Box<[u8]>> {
         let log = self.log();
         log.missed.union(&log.missed_earlier).cloned().collect()
+    }
+
+    /// With supplied classes on the class path, this is every name that has been looked for.
+    pub(crate) fn probed_names(&self) -> Vec<Box<[u8]>> {
+        self.catalog().probed_names()
     }
 
     /// Whether [`World::correct_names`] has found an entry at a wrong path.

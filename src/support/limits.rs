@@ -190,6 +190,9 @@ pub(crate) const MESSAGE_BYTES: usize = 1024 * MIB;
 /// The classes of Java's class loaders that `bcmc serve` keeps. With more, it starts afresh.
 pub(crate) const SUPPLIED_BYTES: usize = 128 * MIB;
 
+/// The names that `bcmc serve` keeps for one class loader, to know which supertypes link. With more, it starts afresh.
+pub(crate) const LINKED_NAMES: usize = 1 << 18;
+
 /// The units of work for visiting one constant that a call site or a dynamic constant needs.
 pub(crate) const CONSTANT_WORK: usize = 8;
 

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use ahash::AHashSet;
+
 use super::entry_points::EntryPoint;
 use super::{Progress, Severity};
 use crate::abstraction::Reduce;
@@ -33,6 +35,8 @@ pub(crate) struct Options {
     pub(crate) allow_missing: bool,
     /// With entry points: whether a library may lack a class whose whole package is missing.
     pub(crate) allows_optional_libraries: bool,
+    /// The packages that are never taken for those of an optional library.
+    pub(crate) required_packages: AHashSet<Box<[u8]>>,
     /// Whether a class fails if a supertype does not link.
     pub(crate) links_supertypes: bool,
     /// Whether to build each safe method's witness, and validate it with the witness checker.
@@ -57,6 +61,7 @@ impl Default for Options {
             isolate: false,
             allow_missing: false,
             allows_optional_libraries: false,
+            required_packages: AHashSet::new(),
             links_supertypes: true,
             check_witnesses: false,
             certificate: None,

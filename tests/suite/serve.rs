@@ -75,6 +75,47 @@ fn it_asks_for_each_class_once_for_each_loader() {
     assert_eq!(status, 0);
 }
 
+/// A glob that excludes nothing makes a request take the reference path.
+#[test]
+fn remembering_which_supertypes_link_changes_no_reply() {
+    let sandbox = Sandbox::new();
+    let upcast = method("up(LCat;)Ljava/lang/Number;", "aload_0 | areturn");
+    let of_loader = [
+        ("Cat", "{name: Cat, super: java/lang/Number}".into()),
+        ("Sound", format!("{{name: Sound, methods: [{upcast}]}}")),
+        ("Broken", user("Broken", "", "pop")),
+        ("Middle", "{name: Middle, super: Broken}".into()),
+        ("Below", "{name: Below, super: Sound}".into()),
+    ];
+    let of_loader = of_loader.map(|(name, class)| (name, sandbox.class(&class)));
+    let heirs = ["Sound", "Broken", "Middle", "Below"];
+    let heirs = heirs.map(|name| sandbox.class(&format!("{{name: Heir, super: {name}}}")));
+    let companions =
+        ["{name: Other}", "{name: Cat}", "{name: Broken}"].map(|class| sandbox.class(class));
+    let replies = |more: &[(&str, &[u8])]| {
+        let common = [&[("policy", &b"JVM"[..]), ("loader", b"1")], more].concat();
+        let mut requests = Vec::new();
+        // The loader's classes arrive one by one, with `Cat` last.
+        for (name, bytes) in of_loader.iter().rev() {
+            let supply =
+                [("class", &*companions[0]), ("name", name.as_bytes()), ("supplied", bytes)];
+            requests.push(request(&[&common, &supply[..]].concat()));
+            for heir in &heirs {
+                for companion in &companions {
+                    let inputs = [("class", &**heir), ("class", companion)];
+                    requests.push(request(&[&common, &inputs[..]].concat()));
+                }
+            }
+        }
+        serve(&sandbox, &requests).1
+    };
+    let expected = replies(&[("exclude", b"nothing")]);
+    assert_eq!(replies(&[]), expected);
+    let last_round =
+        expected[expected.len() - 12..].iter().map(|reply| values(reply, "holds") == ["true"]);
+    assert_eq!(last_round.filter(|&holds| holds).count(), 6);
+}
+
 #[test]
 fn screening_reports_only_a_class_s_own_faults() {
     let sandbox = Sandbox::new();
@@ -99,6 +140,8 @@ fn only_a_library_may_lack_a_class_and_only_with_its_whole_package() {
     for (in_app, in_library, holds) in [
         ("nop", "ldc class optional/Thing", "true"),
         ("nop", "ldc class lib/Thing", "false"),
+        ("nop", "ldc class required/Thing", "false"),
+        ("nop", "ldc class javax/xml/bind/JAXB", "false"),
         ("ldc class optional/Thing", "nop", "false"),
     ] {
         let sandbox = Sandbox::new();
@@ -109,10 +152,13 @@ fn only_a_library_may_lack_a_class_and_only_with_its_whole_package() {
             ("policy", "RUNTIME"),
             ("entry", "app/Main"),
             ("allow-missing", "OPTIONAL_LIBRARIES"),
+            ("required-package", "required"),
         ];
         let (_, replies) =
             serve(&sandbox, &[request(&fields.map(|(key, value)| (key, value.as_bytes())))]);
         assert_eq!(values(&replies[0], "holds"), [holds], "{in_app} {in_library}");
+        let names_it = values(&replies[0], "warning").concat().contains("optional: optional");
+        assert_eq!(names_it.to_string(), holds);
     }
 }
 

@@ -1,6 +1,7 @@
 //! `bcmc serve` answers the Java library, on standard input and output. `docs/architecture.md` has the
 //! protocol, which is private to the two.
 
+mod linked;
 mod message;
 mod operations;
 mod request;
@@ -48,8 +49,21 @@ pub(super) fn run() -> Result<Status, Failure> {
         reply.write(&mut output)?;
         // The verifier leaves some freeing of memory to its pool.
         while rayon::yield_now() == Some(rayon::Yield::Executed) {}
+        stay_awake();
     }
     Ok(Status::Holds)
+}
+
+/// Waking a process can take longer than verifying a class, and one request often follows another at once.
+fn stay_awake() {
+    #[cfg(target_os = "linux")]
+    {
+        const PATIENCE: std::time::Duration = std::time::Duration::from_micros(200);
+        let start = std::time::Instant::now();
+        while rustix::io::ioctl_fionread(io::stdin()) == Ok(0) && start.elapsed() < PATIENCE {
+            std::thread::yield_now();
+        }
+    }
 }
 
 /// The end of the input ends the process, but is not seen during a long request.

@@ -22,6 +22,8 @@ use crate::verify::{self, Finding, Jvm, Report, Severity, Status};
 type Reply = Result<Message, String>;
 
 pub(super) fn answer(mut request: Request, store: &mut Store) -> Reply {
+    let platform = store.platform(&request.platform)?;
+    let mut known = None;
     if let Some(loader) = &request.loader {
         let supplied = loader.supplied.iter().map(|(name, bytes)| (&**name, bytes));
         // A class is screened because its loader has defined it, so later classes may need it.
@@ -31,13 +33,26 @@ pub(super) fn answer(mut request: Request, store: &mut Store) -> Reply {
             }
             _ => None,
         });
-        let classes = store.supply(loader.id, supplied.chain(screened));
-        request.java.class_path.push(Input::Supplied(classes));
+        known = Some(store.supply(loader.id, &request.platform, supplied.chain(screened)));
     }
-    let platform = store.platform(&request.platform)?;
-    let world = &mut World::open(platform, &request.inputs, &request.java, false);
+    let is_simple =
+        !request.has_files() && request.excludes.is_empty() && request.java.modules.is_empty();
+    request
+        .java
+        .class_path
+        .extend(known.as_ref().map(|known| Input::Supplied(known.supplied.clone())));
+    let world = &mut World::open(platform.clone(), &request.inputs, &request.java, false);
     match request.operation {
-        Operation::Verify => verify(world, request),
+        Operation::Verify => {
+            let classes = Filter::excluding(&request.excludes)?.select(world)?;
+            request.options.entry_points = verify::all_entry_points(world, &request.entries)?;
+            let quick = known.filter(|_| is_simple).and_then(|known| {
+                known.linked.verify(world, &request.options, &platform, &known.supplied)
+            });
+            let report =
+                quick.unwrap_or_else(|| verify::verify_classes(world, &request.options, &classes));
+            conclude(report, world, &request)
+        }
         Operation::Screen => Ok(screen(world, &request)),
         Operation::RepairClass => Ok(repair_class(world, &request)),
         Operation::RepairPath => repair_path(world, &request),
@@ -57,11 +72,9 @@ fn question(world: &World, request: &Request) -> Option<Message> {
     (!names.is_empty()).then_some(message)
 }
 
-fn verify(world: &mut World, mut request: Request) -> Reply {
-    let classes = Filter::excluding(&request.excludes)?.select(world)?;
-    request.options.entry_points = verify::all_entry_points(world, &request.entries)?;
-    let mut report = verify::verify_classes(world, &request.options, &classes);
-    if let Some(question) = question(world, &request) {
+/// Applies the baseline to a report of the verifier, and writes the files that the request asks for.
+fn conclude(mut report: Report, world: &World, request: &Request) -> Reply {
+    if let Some(question) = question(world, request) {
         return Ok(question);
     }
     let outputs = &request.outputs;
@@ -134,6 +147,7 @@ fn repair_path(world: &mut World, request: &Request) -> Reply {
 fn describe(report: &Report, text: String) -> Message {
     let mut reply = Message::with("text", text);
     reply.add("holds", (report.status() == Status::Holds).to_string());
+    report.errors.iter().for_each(|error| reply.add("unreadable", error.to_string()));
     report.warnings.iter().for_each(|warning| reply.add("warning", warning.to_string()));
     for (class, finding) in report.new_findings() {
         reply.add("rule", finding.rule.name());
@@ -142,6 +156,7 @@ fn describe(report: &Report, text: String) -> Message {
         reply.add("in-class", &class.name);
         reply.add("input", &*class.input);
         finding.method.iter().for_each(|method| reply.add("method", method));
+        finding.offset.inspect(|offset| reply.add("offset", offset.to_string()));
         finding.line.inspect(|line| reply.add("line", line.to_string()));
         if let Some(reference) = &finding.reference {
             reply.add("throws", reference.throws.name());

@@ -8,6 +8,7 @@ use ahash::AHashSet;
 
 use super::message::Message;
 use crate::loading::{Input, JavaOptions};
+use crate::support::text::encode;
 use crate::verify::{Options, Policy};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -34,13 +35,15 @@ pub(super) enum PlatformChoice {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct LoaderId(u64);
 
+type ClassName = Box<[u8]>;
+
 /// What the client says about its class loader.
 pub(super) struct Loader {
     pub(super) id: LoaderId,
     /// The classes that it has been asked for, and has.
-    pub(super) supplied: Vec<(Box<[u8]>, Arc<[u8]>)>,
+    pub(super) supplied: Vec<(ClassName, Arc<[u8]>)>,
     /// Those that it has been asked for, and lacks.
-    pub(super) absent: AHashSet<Box<[u8]>>,
+    pub(super) absent: AHashSet<ClassName>,
 }
 
 #[derive(Default)]
@@ -135,6 +138,9 @@ impl Request {
             ("allow-missing", "NONE" | "OPTIONAL_LIBRARIES" | "ALL") => {
                 self.options.allows_optional_libraries = value == "OPTIONAL_LIBRARIES";
                 self.options.allow_missing = value == "ALL";
+            }
+            ("required-package", _) => {
+                self.options.required_packages.insert(encode(&value.replace('.', "/")).into());
             }
             ("links-supertypes", _) => self.options.links_supertypes = parse(key, value)?,
             ("budget", _) => self.options.budget = parse(key, value)?,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
+use super::linked::LinkedClasses;
 use super::request::{LoaderId, PlatformChoice};
 use crate::loading::{Platform, SuppliedClasses};
 use crate::support::limits;
@@ -13,10 +14,17 @@ use crate::support::limits;
 /// What a loader or a class takes beside the bytes of the class, roughly.
 const OVERHEAD_BYTES: usize = 256;
 
+/// What is known of the classes of one loader, on one platform.
+#[derive(Default)]
+pub(super) struct KnownClasses {
+    pub(super) supplied: Arc<SuppliedClasses>,
+    pub(super) linked: LinkedClasses,
+}
+
 #[derive(Default)]
 pub(super) struct Store {
     platforms: AHashMap<PlatformChoice, Arc<Platform>>,
-    loaders: AHashMap<LoaderId, Arc<SuppliedClasses>>,
+    loaders: AHashMap<(LoaderId, PlatformChoice), KnownClasses>,
     /// How much has been added to `loaders` since it was empty.
     bytes: usize,
 }
@@ -40,20 +48,24 @@ impl Store {
     pub(super) fn supply<'c>(
         &mut self,
         loader: LoaderId,
+        platform: &PlatformChoice,
         classes: impl Iterator<Item = (&'c [u8], &'c Arc<[u8]>)>,
-    ) -> Arc<SuppliedClasses> {
+    ) -> &mut KnownClasses {
         if self.bytes > limits::SUPPLIED_BYTES {
             self.loaders.clear();
             self.bytes = 0;
         }
-        let known = self.loaders.entry(loader).or_insert_with(|| {
+        let known = self.loaders.entry((loader, platform.clone())).or_insert_with(|| {
             self.bytes += OVERHEAD_BYTES;
-            Arc::default()
+            KnownClasses::default()
         });
         for (name, bytes) in classes {
             self.bytes += OVERHEAD_BYTES + bytes.len();
-            Arc::make_mut(known).insert(name, bytes.clone());
+            if known.supplied.get(name).is_some_and(|old| old.bytes != *bytes) {
+                known.linked = LinkedClasses::default();
+            }
+            Arc::make_mut(&mut known.supplied).insert(name, bytes.clone());
         }
-        known.clone()
+        known
     }
 }

@@ -26,8 +26,8 @@ impl<'w> Types<'w> {
     pub(crate) fn new(classes: Hierarchy<'w>) -> Self {
         let mut types = Self {
             classes,
-            components: Vec::new(),
-            arrays: AHashMap::new(),
+            components: Vec::with_capacity(Type::PRIMITIVES.len()),
+            arrays: AHashMap::with_capacity(Type::PRIMITIVES.len()),
             unions: Vec::new(),
             united: AHashMap::new(),
         };

@@ -8,7 +8,7 @@ use ahash::AHashSet;
 use super::class::{ClassChecker, ClassResult, Shared};
 use super::reach::Reach;
 use super::unlinkable::{ScopedClass, UnlinkableClasses};
-use super::{gaps, locations, severity};
+use super::{gaps, locations, optional, severity};
 use crate::loading::resolution::{Outlines, Program};
 use crate::loading::{
     EntryId, InputError, Service, UnloadableClasses, Warning, WarningKind, World,
@@ -84,7 +84,7 @@ pub(in crate::verify) fn check(
     locations::add_remaining(program, met_by_verifier.flaws(), classes);
 
     if options.allows_optional_libraries && !options.entry_points.is_empty() {
-        allow_optional_libraries(world, options, classes);
+        warnings.extend(optional::allow_missing_libraries(world, options, classes));
     }
 
     warnings.extend(unreached_warning(classes));
@@ -213,21 +213,6 @@ fn judge_class_findings(class: &mut ClassReport, reach: &Reach, program: Program
         match &chain {
             Some(calls) => finding.calls = calls.clone(),
             None => severity::tolerate(finding, Tolerance::Unreached),
-        }
-    }
-}
-
-/// A library often refers to another that it uses only if that is there. The sign of it is that the whole
-/// package is missing, and that the class which needs it has no entry point.
-fn allow_optional_libraries(world: &World, options: &Options, classes: &mut [ClassReport]) {
-    let own = AHashSet::<EntryId>::from_iter(options.entry_points.iter().map(|entry| entry.class));
-    let of_libraries = classes.iter_mut().filter(|class| !own.contains(&class.id));
-    for finding in of_libraries.flat_map(|class| &mut class.findings) {
-        let is_optional = |missing: &String| !world.has_package_of(&encode(missing));
-        if finding.severity == Severity::Undecided
-            && finding.missing_class.as_ref().is_some_and(is_optional)
-        {
-            finding.severity = Severity::Note;
         }
     }
 }

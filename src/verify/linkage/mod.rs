@@ -29,6 +29,7 @@ mod hotspot;
 mod lambda;
 mod locations;
 mod lookup;
+mod optional;
 mod reach;
 mod resolver;
 mod selection;
