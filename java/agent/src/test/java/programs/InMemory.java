@@ -27,8 +27,13 @@ public final class InMemory extends ClassLoader {
     }
   }
 
-  /** If there is a descriptor, the class has a method that returns its argument. */
   private Class<?> define(String name, String superclass, String descriptor) {
+    byte[] bytes = generate(name, superclass, descriptor);
+    return defineClass(null, bytes, 0, bytes.length);
+  }
+
+  /** If there is a descriptor, the class has a method that returns its argument. */
+  static byte[] generate(String name, String superclass, String descriptor) {
     ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     writer.visit(V1_8, ACC_PUBLIC, name, null, superclass, null);
     if (descriptor != null) {
@@ -37,7 +42,6 @@ public final class InMemory extends ClassLoader {
       code.visitInsn(ARETURN);
       code.visitMaxs(0, 0);
     }
-    byte[] bytes = writer.toByteArray();
-    return defineClass(null, bytes, 0, bytes.length);
+    return writer.toByteArray();
   }
 }

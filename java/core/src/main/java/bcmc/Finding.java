@@ -75,8 +75,21 @@ public final class Finding {
    * @return the line, if the class has line numbers
    */
   public OptionalInt line() {
-    String line = fields.get("line");
-    return line == null ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(line));
+    return number("line");
+  }
+
+  /**
+   * Gives the place in the method's code.
+   *
+   * @return the offset in bytes, if the finding is about one instruction
+   */
+  public OptionalInt offset() {
+    return number("offset");
+  }
+
+  private OptionalInt number(String key) {
+    String digits = fields.get(key);
+    return digits == null ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(digits));
   }
 
   /**

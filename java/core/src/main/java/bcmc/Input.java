@@ -1,17 +1,26 @@
 package bcmc;
 
 import bcmc.internal.Message;
+import java.nio.file.FileSystems;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** A file or a folder, with the name that reports give it. */
+/** A file or a folder of the default file system, with the name that reports give it. */
 public final class Input {
   private final String name;
-  private final Path path;
+  private final String path;
 
   private Input(String name, Path path) {
     this.name = Objects.requireNonNull(name, "name");
-    this.path = path.toAbsolutePath();
+    this.path = locate(path);
+  }
+
+  /** The path as another process can open it. */
+  static String locate(Path path) {
+    if (path.getFileSystem() != FileSystems.getDefault()) {
+      throw new IllegalArgumentException(path.toUri() + " is not on the default file system");
+    }
+    return path.toAbsolutePath().toString();
   }
 
   /**
@@ -36,7 +45,7 @@ public final class Input {
   }
 
   void addTo(Message request, String key) {
-    request.add("name", name).add(key, path.toString());
+    request.add("name", name).add(key, path);
   }
 
   /** Returns the name that reports give it. */

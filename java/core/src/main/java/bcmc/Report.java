@@ -11,6 +11,7 @@ import java.util.Map;
 public final class Report {
   private final boolean holds;
   private final String text;
+  private final List<String> errors = new ArrayList<>();
   private final List<String> warnings = new ArrayList<>();
   private final List<Finding> findings = new ArrayList<>();
 
@@ -23,7 +24,9 @@ public final class Report {
         ofFinding = new HashMap<>();
         findings.add(new Finding(ofFinding));
       }
-      if (field.key.equals("warning")) {
+      if (field.key.equals("unreadable")) {
+        errors.add(field.text());
+      } else if (field.key.equals("warning")) {
         warnings.add(field.text());
       } else if (ofFinding != null) {
         ofFinding.put(field.key, field.text());
@@ -47,6 +50,15 @@ public final class Report {
    */
   public List<Finding> findings() {
     return Collections.unmodifiableList(findings);
+  }
+
+  /**
+   * Lists the files that could not be read. If there are any, the report does not hold.
+   *
+   * @return sentences for people, each with the file and the cause
+   */
+  public List<String> errors() {
+    return Collections.unmodifiableList(errors);
   }
 
   /**

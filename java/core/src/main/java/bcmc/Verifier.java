@@ -6,8 +6,7 @@ import bcmc.internal.Message;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
 import java.util.Objects;
 
 /**
@@ -77,7 +76,7 @@ public final class Verifier {
   }
 
   private Verifier with(String key, Path path) {
-    return with(key, path.toAbsolutePath().toString());
+    return with(key, Input.locate(path));
   }
 
   /**
@@ -97,7 +96,7 @@ public final class Verifier {
    * @param entries jars and folders, with their names for reports
    * @return the new verifier
    */
-  public Verifier withClassPath(List<Input> entries) {
+  public Verifier withClassPath(Input... entries) {
     Message changed = settings.copy();
     for (Input entry : entries) {
       entry.addTo(changed, "class-path");
@@ -163,6 +162,16 @@ public final class Verifier {
    */
   public Verifier withAllowMissing(AllowMissing allowed) {
     return with("allow-missing", allowed.name());
+  }
+
+  /**
+   * Names packages whose classes may not be missing under {@link AllowMissing#OPTIONAL_LIBRARIES}.
+   *
+   * @param packages for example {@code org.slf4j}, which does not include its subpackages
+   * @return the new verifier
+   */
+  public Verifier withRequiredPackages(String... packages) {
+    return with("required-package", packages);
   }
 
   /**
@@ -237,7 +246,8 @@ public final class Verifier {
   }
 
   /**
-   * Sets how long bcmc may take to answer before it is killed. The default is ten minutes.
+   * Sets how long to wait for each answer of bcmc, including the time that it works for other
+   * threads. The default is ten minutes.
    *
    * @param timeout a positive duration
    * @return the new verifier
@@ -281,8 +291,8 @@ public final class Verifier {
    * @param inputs one or more files or folders, with their names for the report
    * @return the report
    */
-  public Report verify(List<Input> inputs) {
-    requireInputs(inputs.size());
+  public Report verify(Input... inputs) {
+    requireInputs(inputs.length);
     Message request = request("verify");
     for (Input input : inputs) {
       input.addTo(request, "input");
@@ -330,18 +340,14 @@ public final class Verifier {
    * @param output the file or folder to write, which may be the input
    * @return the report on what has been written
    */
-  public Report repair(Path input, Path output) {
-    Message request = request("repair-path").add("output", output.toAbsolutePath().toString());
+  public Report repairFiles(Path input, Path output) {
+    Message request = request("repair-path").add("output", Input.locate(output));
     Input.of(input).addTo(request, "input");
     return new Report(call(request));
   }
 
-  private static List<Input> inputsOf(Path... paths) {
-    List<Input> inputs = new ArrayList<>();
-    for (Path path : paths) {
-      inputs.add(Input.of(path));
-    }
-    return inputs;
+  private static Input[] inputsOf(Path... paths) {
+    return Arrays.stream(paths).map(Input::of).toArray(Input[]::new);
   }
 
   private static void requireInputs(int count) {

@@ -4,7 +4,12 @@ import bcmc.internal.ClassSource;
 import bcmc.internal.Io;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.net.URL;
+import java.net.URLConnection;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -53,6 +58,9 @@ final class LoaderView extends ClassSource {
       return bytes;
     }
     String path = name + ".class";
+    if (isAmbiguous(own, path)) {
+      return null;
+    }
     for (LoaderView above = parent; above != null; above = above.parent) {
       bytes = above.defined.get(name);
       // A loader that has a file of its own for the name may not ask its parent first.
@@ -61,6 +69,39 @@ final class LoaderView extends ClassSource {
       }
     }
     return Io.readAll(own.getResourceAsStream(path));
+  }
+
+  /**
+   * Whether a loader and its parent have different files for a class. Many loaders that take their
+   * own classes first still take their parent's resources first, so only loading shows which
+   * counts.
+   */
+  private static boolean isAmbiguous(ClassLoader own, String path) throws IOException {
+    boolean isOfJdk = own.getClass().getClassLoader() == null;
+    byte[] ofParent =
+        isOfJdk || own.getParent() == null
+            ? null
+            : Io.readAll(own.getParent().getResourceAsStream(path));
+    if (ofParent == null) {
+      return false;
+    }
+    Set<String> parentsFiles = new HashSet<>();
+    for (URL file : Collections.list(own.getParent().getResources(path))) {
+      parentsFiles.add(file.toString());
+    }
+    for (URL file : Collections.list(own.getResources(path))) {
+      if (!parentsFiles.contains(file.toString())) {
+        return !Arrays.equals(ofParent, read(file));
+      }
+    }
+    return false;
+  }
+
+  /** A cached connection would keep the jar open after its loader has been closed. */
+  private static byte[] read(URL file) throws IOException {
+    URLConnection connection = file.openConnection();
+    connection.setUseCaches(false);
+    return Io.readAll(connection.getInputStream());
   }
 
   private String locate(String path) {

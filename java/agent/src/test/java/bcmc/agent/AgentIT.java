@@ -117,6 +117,14 @@ class AgentIT {
   }
 
   @Test
+  void itDoesNotGuessWhichCopyALoaderTakes() throws Exception {
+    for (String options : new String[] {"", "=repair"}) {
+      run("ChildFirst", AGENT + options);
+      assertEquals("0 linked", status + " " + out.trim() + err);
+    }
+  }
+
+  @Test
   void itLoadsNoClassOfTheProgram() throws Exception {
     List<List<String>> loaded = new ArrayList<>();
     for (String agent : new String[] {"-Dnone", AGENT + "=wait"}) {

@@ -14,13 +14,13 @@ public final class BuildText {
     },
     {", or pass --allow-missing", ", or set allowMissing"},
     {"give that to bcmc too", "name that package in the setting addExports"},
-    {"(?:--trace full|--format json) (shows|lists)", "the JSON report $1"},
+    {"(?:--trace full|--format json) (shows|lists)", "the report that the setting json writes $1"},
     {"^warning: --entry: ", "warning: "},
     {
       "of the class path, whose references are not checked; give these as inputs to check them",
       "of provided dependencies, whose references are not checked"
     },
-    {"; --jdk gives it the other classes too", ""},
+    {"(with|see|;) --jdk", "$1 the setting jdk"},
     {"with --budget", "with the setting budget"},
   };
 
@@ -44,7 +44,7 @@ public final class BuildText {
   }
 
   /** Whether a line says that something was skipped or assumed. */
-  static boolean qualifiesTheAnswer(String line) {
+  public static boolean qualifiesTheAnswer(String line) {
     return line.startsWith("warning: ") || line.startsWith("note[missing-class]");
   }
 }

@@ -12,11 +12,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Verifies the classes of a project, and what they reach in its dependencies. */
 public final class Check {
@@ -31,8 +32,8 @@ public final class Check {
    */
   public Check(
       Verifier verifier, List<Input> own, List<Dependency> shipped, List<Dependency> provided) {
-    List<Input> inputs = new ArrayList<>(own);
-    inputs.addAll(inputsOf(shipped));
+    Input[] inputs =
+        Stream.concat(own.stream(), Arrays.stream(inputsOf(shipped))).toArray(Input[]::new);
     report = verifier.withPolicy(Policy.RUNTIME).withClassPath(inputsOf(provided)).verify(inputs);
     dependencies.addAll(shipped);
     dependencies.addAll(provided);
@@ -48,8 +49,8 @@ public final class Check {
     return Files.exists(file) ? verifier.withBaseline(file) : verifier;
   }
 
-  public static List<Input> inputsOf(List<Dependency> dependencies) {
-    return dependencies.stream().map(Dependency::input).collect(Collectors.toList());
+  public static Input[] inputsOf(List<Dependency> dependencies) {
+    return dependencies.stream().map(Dependency::input).toArray(Input[]::new);
   }
 
   public boolean holds() {
@@ -58,7 +59,7 @@ public final class Check {
 
   /**
    * Writes the whole text to {@code file}, and returns the lines for the build's log. If the check
-   * holds, those are only what it has skipped or assumed, and the totals.
+   * holds, those are only what it has skipped or assumed, the totals, and the result.
    */
   public List<String> publish(Path file) throws IOException {
     List<String> lines = BuildText.lines(report);
@@ -67,14 +68,10 @@ public final class Check {
     if (!holds()) {
       return lines;
     }
-    List<String> summary = new ArrayList<>();
-    for (String line : lines) {
-      if (BuildText.qualifiesTheAnswer(line)) {
-        summary.add(line);
-      }
-    }
+    List<String> summary = new ArrayList<>(lines);
+    summary.removeIf(line -> !BuildText.qualifiesTheAnswer(line));
     summary.add(lines.get(lines.size() - 1));
-    summary.add("The whole report is in " + file);
+    summary.add("bcmc passes the project. Its report is in " + file);
     return summary;
   }
 

@@ -8,6 +8,7 @@ import java.util.List;
 public final class Dependency {
   final Input input;
   final List<String> broughtInBy;
+  private final Path path;
 
   /**
    * @param coordinates what reports call it
@@ -15,7 +16,12 @@ public final class Dependency {
    */
   public Dependency(String coordinates, Path path, List<String> broughtInBy) {
     this.input = Input.named(coordinates, path);
+    this.path = path;
     this.broughtInBy = broughtInBy;
+  }
+
+  public Path path() {
+    return path;
   }
 
   public Input input() {

@@ -20,6 +20,7 @@ import java.util.Arrays;
 final class Child implements Runnable {
   private static final byte[] GREETING = "bcmc serve 1\n".getBytes(UTF_8);
   private static final long IDLE_NANOS = SECONDS.toNanos(60);
+  private static final long AWAKE_NANOS = 200_000;
   private static final long WATCH_MILLIS = 200;
 
   private final Process process;
@@ -42,10 +43,15 @@ final class Child implements Runnable {
 
   @Override
   public void run() {
-    while (!hasEndedWithin(WATCH_MILLIS)) {
-      if (System.nanoTime() - deadline > 0) {
-        process.destroyForcibly();
+    try {
+      while (!process.waitFor(WATCH_MILLIS, MILLISECONDS)) {
+        if (System.nanoTime() - deadline > 0) {
+          process.destroyForcibly();
+        }
       }
+    } catch (InterruptedException containerWantsThisThreadToEnd) {
+      // A call that is under way goes on with a new child.
+      process.destroyForcibly();
     }
   }
 
@@ -73,9 +79,18 @@ final class Child implements Runnable {
       hasGreeted = true;
     }
     request.write(out);
+    stayAwake();
     Message reply = Message.read(in);
     deadline = System.nanoTime() + IDLE_NANOS;
     return reply;
+  }
+
+  /** Waking a thread can take longer than verifying a class. */
+  private void stayAwake() throws IOException {
+    long start = System.nanoTime();
+    while (in.available() == 0 && System.nanoTime() - start < AWAKE_NANOS) {
+      Thread.yield();
+    }
   }
 
   /** Ends the process, and says what went wrong with it. */

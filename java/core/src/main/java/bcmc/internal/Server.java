@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 
 /** The one {@link Child} that all threads share. It is started on demand, and again if it dies. */
@@ -25,20 +26,44 @@ final class Server {
     findsBinary = binary == null;
   }
 
-  /** The timeout begins when it is this thread's turn. */
   Message exchange(Message request, Duration timeout) throws IOException {
     // A request that is too large is refused before a child has seen a part of it.
     request.size();
-    lock.lock();
+    long deadline = System.nanoTime() + timeout.toNanos();
+    if (!awaitTurn(deadline)) {
+      throw lateAnswer(timeout);
+    }
     try {
-      return exchangeInTurn(request, timeout);
+      return exchangeInTurn(request, deadline, timeout);
     } finally {
       lock.unlock();
     }
   }
 
-  private Message exchangeInTurn(Message request, Duration timeout) throws IOException {
-    long deadline = System.nanoTime() + timeout.toNanos();
+  /** An interrupt is kept for the caller, since a class must load in an interrupted thread too. */
+  private boolean awaitTurn(long deadline) {
+    boolean wasInterrupted = false;
+    try {
+      while (true) {
+        try {
+          return lock.tryLock(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException interrupted) {
+          wasInterrupted = true;
+        }
+      }
+    } finally {
+      if (wasInterrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private static IOException lateAnswer(Duration timeout) {
+    return new IOException("bcmc gave no answer within " + timeout.toMillis() + " ms");
+  }
+
+  private Message exchangeInTurn(Message request, long deadline, Duration timeout)
+      throws IOException {
     for (int attempt = 1; ; attempt++) {
       if (child == null || !child.isAlive()) {
         child = start();
@@ -54,7 +79,7 @@ final class Server {
         boolean isLate = System.nanoTime() - deadline > 0;
         String cause = current.kill(failure);
         if (isLate) {
-          throw new IOException("bcmc gave no answer within " + timeout.toMillis() + " ms");
+          throw lateAnswer(timeout);
         } else if (attempt == ATTEMPTS) {
           throw new IOException(binary + " has failed: " + cause, failure);
         }

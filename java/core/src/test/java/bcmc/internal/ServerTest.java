@@ -9,6 +9,8 @@ import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.DisabledOnOs;
@@ -75,6 +77,36 @@ class ServerTest {
       assertEquals("bcmc gave no answer within 500 ms", message);
     }
     awaitEndOfAll();
+  }
+
+  @Test
+  void theTimeoutAlsoBoundsTheWaitForAnotherThread() throws Exception {
+    Server server = new Server(script("exec sleep 600"));
+    FutureTask<Message> other =
+        new FutureTask<>(() -> server.exchange(REQUEST, Duration.ofSeconds(3)));
+    new Thread(other).start();
+    while (!Files.exists(folder.resolve("pids"))) {
+      Thread.sleep(10);
+    }
+    assertThrows(IOException.class, () -> server.exchange(REQUEST, Duration.ofMillis(1)));
+    assertFalse(other.isDone());
+    assertThrows(ExecutionException.class, other::get);
+  }
+
+  @Test
+  void anInterruptEndsTheWatcherAndItsChildButNoCall() throws Exception {
+    Server server = new Server(realBinary());
+    Thread.currentThread().interrupt();
+    server.exchange(REQUEST, LONG);
+    assertTrue(Thread.interrupted());
+    for (Thread thread : Thread.getAllStackTraces().keySet()) {
+      if (thread.getName().equals("bcmc-watcher")) {
+        thread.interrupt();
+        thread.join();
+      }
+    }
+    awaitEndOfAll();
+    assertEquals("false", server.exchange(REQUEST, LONG).find("holds").text());
   }
 
   @Test

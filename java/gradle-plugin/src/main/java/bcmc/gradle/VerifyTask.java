@@ -57,6 +57,11 @@ public abstract class VerifyTask extends DefaultTask {
   @Input
   public abstract Property<String> getRelease();
 
+  /** The folder of a JDK to check against, in place of the release. */
+  @Input
+  @Optional
+  public abstract Property<String> getJdk();
+
   @Input
   public abstract Property<AllowMissing> getAllowMissing();
 
@@ -144,9 +149,16 @@ public abstract class VerifyTask extends DefaultTask {
     return setting.get().toArray(new String[0]);
   }
 
+  private Verifier platform() {
+    if (getJdk().isPresent()) {
+      return Verifier.create().withJdk(Path.of(getJdk().get()));
+    }
+    return Releases.verifierFor(getRelease().get());
+  }
+
   private Verifier verifier(Path reports) throws IOException {
     Verifier verifier =
-        Releases.verifierFor(getRelease().get())
+        platform()
             .withAllowMissing(getAllowMissing().get())
             .withExcludes(words(getExcludes()))
             .withEntries(words(getEntries()))

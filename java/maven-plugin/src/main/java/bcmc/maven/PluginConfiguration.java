@@ -10,9 +10,11 @@ import org.codehaus.plexus.util.xml.Xpp3Dom;
 
 /** The configuration that one goal of another plugin has in the project. */
 final class PluginConfiguration {
+  final String executionId;
   private final Xpp3Dom root;
 
-  private PluginConfiguration(Object root) {
+  private PluginConfiguration(String executionId, Object root) {
+    this.executionId = executionId;
     this.root = (Xpp3Dom) root;
   }
 
@@ -25,7 +27,8 @@ final class PluginConfiguration {
     List<PluginConfiguration> all = new ArrayList<>();
     for (PluginExecution execution : plugin.getExecutions()) {
       if (execution.getGoals().contains(goal) && !"none".equals(execution.getPhase())) {
-        PluginConfiguration configuration = new PluginConfiguration(execution.getConfiguration());
+        PluginConfiguration configuration =
+            new PluginConfiguration(execution.getId(), execution.getConfiguration());
         all.add(execution.getId().startsWith("default-") ? 0 : all.size(), configuration);
       }
     }
@@ -47,13 +50,22 @@ final class PluginConfiguration {
     return value.isEmpty() || value.contains("${") ? otherwise : value;
   }
 
+  /** The children of an element. */
+  List<PluginConfiguration> children(String... path) {
+    Xpp3Dom element = element(path);
+    List<PluginConfiguration> children = new ArrayList<>();
+    for (Xpp3Dom child : element == null ? new Xpp3Dom[0] : element.getChildren()) {
+      children.add(new PluginConfiguration(executionId, child));
+    }
+    return children;
+  }
+
   /** The texts of the children of an element. */
   List<String> values(String... path) {
-    Xpp3Dom element = element(path);
     List<String> values = new ArrayList<>();
-    for (Xpp3Dom child : element == null ? new Xpp3Dom[0] : element.getChildren()) {
-      if (child.getValue() != null) {
-        values.add(child.getValue().trim());
+    for (PluginConfiguration child : children(path)) {
+      if (child.root.getValue() != null) {
+        values.add(child.root.getValue().trim());
       }
     }
     return values;

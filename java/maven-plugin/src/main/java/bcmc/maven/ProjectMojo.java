@@ -3,6 +3,7 @@ package bcmc.maven;
 import bcmc.BcmcException;
 import bcmc.Verifier;
 import bcmc.build.Releases;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -30,6 +31,12 @@ abstract class ProjectMojo extends AbstractMojo {
    */
   @Parameter(property = "bcmc.release")
   private String release;
+
+  /**
+   * The folder of a JDK to check against, in place of a release. It also has the internal classes.
+   */
+  @Parameter(property = "bcmc.jdk")
+  private File jdk;
 
   /** Packages that the JVM gets with --add-exports, such as java.base/sun.nio.ch. */
   @Parameter(property = "bcmc.addExports")
@@ -62,9 +69,16 @@ abstract class ProjectMojo extends AbstractMojo {
     return Paths.get(project.getBuild().getOutputDirectory());
   }
 
+  private Verifier platform() {
+    if (jdk != null) {
+      return Verifier.create().withJdk(jdk.toPath());
+    }
+    return Releases.verifierFor(release == null ? CompilerRelease.of(project) : release);
+  }
+
   Verifier verifier() {
     Verifier verifier =
-        Releases.verifierFor(release == null ? CompilerRelease.of(project) : release)
+        platform()
             .withExports(addExports.toArray(new String[0]))
             .withModules(addModules.toArray(new String[0]));
     return budget == null ? verifier : verifier.withBudget(budget);

@@ -36,7 +36,7 @@ public final class RepairMojo extends ProjectMojo {
         verifier()
             .withAllowMissing(allowMissing)
             .withClassPath(Check.inputsOf(Dependencies.of(project, artifact -> true)))
-            .repair(outputFolder(), outputFolder());
+            .repairFiles(outputFolder(), outputFolder());
     if (!report.holds()) {
       BuildText.lines(report).forEach(getLog()::error);
       throw new MojoFailureException("bcmc cannot repair every class; its findings are above.");

@@ -1,11 +1,19 @@
 package bcmc.maven;
 
+import bcmc.build.ClassFiles;
+import bcmc.build.Dependency;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
-import java.util.zip.ZipFile;
 import org.apache.maven.artifact.Artifact;
 import org.apache.maven.project.MavenProject;
 
@@ -13,26 +21,34 @@ import org.apache.maven.project.MavenProject;
 final class ShadedJar {
   final Path file;
   private final PluginConfiguration shade;
+  private final Set<String> classNames;
 
-  private ShadedJar(Path file, PluginConfiguration shade) {
+  private ShadedJar(Path file, PluginConfiguration shade) throws IOException {
     this.file = file;
     this.shade = shade;
+    classNames = new HashSet<>(ClassFiles.namesIn(file));
   }
 
-  /** Null if the project is not shaded, or has not been packaged in this build. */
-  static ShadedJar of(MavenProject project) {
+  /** It is empty if the project is not shaded, or has not been packaged in this build. */
+  static List<ShadedJar> allOf(MavenProject project) throws IOException {
     File packaged = project.getArtifact().getFile();
     if (packaged == null || !packaged.isFile()) {
-      return null;
+      return Collections.emptyList();
     }
+    // A later execution may replace the jar of an earlier one.
+    Map<File, ShadedJar> jars = new LinkedHashMap<>();
     for (PluginConfiguration shade :
         PluginConfiguration.of(project, "maven-shade-plugin", "shade")) {
       File file = output(project, shade);
       if (!Boolean.parseBoolean(shade.value("skip", null)) && file != null && file.isFile()) {
-        return new ShadedJar(file.toPath(), shade);
+        jars.put(file, new ShadedJar(file.toPath(), shade));
       }
     }
-    return null;
+    return new ArrayList<>(jars.values());
+  }
+
+  String executionId() {
+    return shade.executionId;
   }
 
   private static File output(MavenProject project, PluginConfiguration shade) {
@@ -58,8 +74,8 @@ final class ShadedJar {
     return base.resolve(folder).resolve(finalName + ".jar").toFile();
   }
 
-  /** Whether the classes of a dependency have been copied into the jar. */
-  boolean contains(Artifact artifact) {
+  /** Whether the classes of a dependency are meant to be copied into the jar. */
+  boolean takes(Artifact artifact) {
     List<String> includes = shade.values("artifactSet", "includes");
     List<String> excludes = shade.values("artifactSet", "excludes");
     return Dependencies.isShipped(artifact)
@@ -84,10 +100,48 @@ final class ShadedJar {
     return true;
   }
 
-  /** Whether it has all these classes under their own names, so that none was relocated. */
-  boolean hasAll(List<String> classNames) throws IOException {
-    try (ZipFile jar = new ZipFile(file.toFile())) {
-      return classNames.stream().allMatch(name -> jar.getEntry(name + ".class") != null);
+  /** Whether it is still the plain jar, which has these classes and no others. */
+  boolean hasOnly(List<String> ownClasses) {
+    return classNames.equals(new HashSet<>(ownClasses));
+  }
+
+  /** The names that these classes have in the jar. It is empty if one of them is not found. */
+  List<String> namesOf(List<String> originalNames) {
+    List<String> found = new ArrayList<>();
+    for (String original : originalNames) {
+      List<String> names = possibleNames(original);
+      names.retainAll(classNames);
+      if (names.isEmpty()) {
+        return Collections.emptyList();
+      }
+      found.addAll(names);
     }
+    return found;
+  }
+
+  /** Every name that a package of these dependencies may have after shading. */
+  Set<String> packagesOf(List<Dependency> dependencies) throws IOException {
+    Set<String> packages = new TreeSet<>();
+    for (Dependency dependency : dependencies) {
+      for (String original : ClassFiles.namesIn(dependency.path())) {
+        for (String name : possibleNames(original)) {
+          packages.add(name.substring(0, Math.max(0, name.lastIndexOf('/'))));
+        }
+      }
+    }
+    return packages;
+  }
+
+  /** A relocation may leave some classes out, so the original name is always among these. */
+  private List<String> possibleNames(String original) {
+    List<String> names = new ArrayList<>(Collections.singleton(original));
+    for (PluginConfiguration relocation : shade.children("relocations")) {
+      String from = relocation.value("pattern", "").replace('.', '/');
+      String to = relocation.value("shadedPattern", "hidden/" + from).replace('.', '/');
+      if (original.startsWith(from)) {
+        names.add(to + original.substring(from.length()));
+      }
+    }
+    return names;
   }
 }

@@ -3,6 +3,7 @@ package bcmc.maven;
 import bcmc.AllowMissing;
 import bcmc.Input;
 import bcmc.Verifier;
+import bcmc.build.BuildText;
 import bcmc.build.Check;
 import bcmc.build.ClassFiles;
 import java.io.File;
@@ -72,41 +73,88 @@ public final class VerifyMojo extends ProjectMojo {
   @Override
   void run() throws IOException, MojoFailureException {
     List<String> ownClasses = ClassFiles.namesIn(outputFolder());
-    ShadedJar shaded = ShadedJar.of(project);
-    if (ownClasses.isEmpty() && shaded == null) {
-      getLog().info("The project has no classes to verify.");
-      return;
+    List<ShadedJar> shadedJars = ShadedJar.allOf(project);
+    boolean holds = true;
+    for (ShadedJar jar : shadedJars) {
+      String suffix = jar == shadedJars.get(0) ? "" : "-" + jar.executionId();
+      holds &= publish(checkShaded(jar, ownClasses, configured(suffix)), suffix);
     }
-    Path reports = Files.createDirectories(Paths.get(project.getBuild().getDirectory(), "bcmc"));
-    String name = Dependencies.coordinates(project.getArtifact());
-    // In a shaded jar, only the project's own classes are entry points, if they can be told apart.
-    boolean namesClasses = shaded != null && !ownClasses.isEmpty() && shaded.hasAll(ownClasses);
-    Verifier verifier =
-        configured(reports)
-            .withEntries(namesClasses ? ownClasses.toArray(new String[0]) : new String[] {name});
-    Input own = Input.named(name, shaded == null ? outputFolder() : shaded.file);
-    Predicate<Artifact> isShipped = Dependencies::isShipped;
-    Predicate<Artifact> isInJar = artifact -> shaded != null && shaded.contains(artifact);
-    Check check =
-        new Check(
-            verifier,
-            Collections.singletonList(own),
-            Dependencies.of(project, isShipped.and(isInJar.negate())),
-            Dependencies.of(project, isShipped.negate()));
-    conclude(check, check.publish(reports.resolve("report.txt")));
+    if (shadedJars.isEmpty() && ownClasses.isEmpty() && entries.isEmpty()) {
+      getLog().info("The project has no classes to verify.");
+    } else if (shadedJars.isEmpty()) {
+      holds = publish(checkClasses(ownClasses, configured("")), "");
+    }
+    if (!holds) {
+      throw new MojoFailureException(
+          "bcmc does not pass this project; its findings are above."
+              + " To accept them, run the build once with -Dbcmc.updateBaseline.");
+    }
   }
 
-  private Verifier configured(Path reports) throws IOException {
+  private String name() {
+    return Dependencies.coordinates(project.getArtifact());
+  }
+
+  private Check checkClasses(List<String> ownClasses, Verifier verifier) {
+    if (ownClasses.isEmpty()) {
+      return check(verifier, Collections.emptyList(), artifact -> false);
+    }
+    List<Input> own = Collections.singletonList(Input.named(name(), outputFolder()));
+    return check(verifier.withEntries(name()), own, artifact -> false);
+  }
+
+  private Check checkShaded(ShadedJar jar, List<String> ownClasses, Verifier verifier)
+      throws IOException {
+    getLog().info("Checking " + jar.file);
+    boolean isPlain = jar.hasOnly(ownClasses);
+    if (isPlain && !Dependencies.of(project, jar::takes).isEmpty()) {
+      getLog().warn("That jar is not shaded yet. Run bcmc after maven-shade-plugin.");
+    }
+    // Only the project's own classes are entry points, if they can be told apart.
+    List<String> ownNames = jar.namesOf(ownClasses);
+    String[] entryPoints =
+        ownNames.isEmpty() ? new String[] {name()} : ownNames.toArray(new String[0]);
+    // What the project has before shading is no optional library.
+    String[] required =
+        jar.packagesOf(Dependencies.of(project, artifact -> true)).toArray(new String[0]);
+    return check(
+        verifier.withEntries(entryPoints).withRequiredPackages(required),
+        Collections.singletonList(Input.named(name(), jar.file)),
+        artifact -> !isPlain && jar.takes(artifact));
+  }
+
+  private Check check(Verifier verifier, List<Input> own, Predicate<Artifact> isInOwn) {
+    Predicate<Artifact> isShipped = Dependencies::isShipped;
+    return new Check(
+        verifier,
+        own,
+        Dependencies.of(project, isShipped.and(isInOwn.negate())),
+        Dependencies.of(project, isShipped.negate()));
+  }
+
+  /** {@code suffix} keeps apart the files for several shaded jars. */
+  private Verifier configured(String suffix) throws IOException {
     Verifier verifier =
         verifier()
             .withAllowMissing(allowMissing)
             .withExcludes(excludes.toArray(new String[0]))
             .withEntries(entries.toArray(new String[0]));
-    verifier = Check.withBaseline(verifier, baseline.toPath(), updateBaseline);
+    verifier = Check.withBaseline(verifier, baselineFile(suffix), updateBaseline);
     if (sarif) {
-      verifier = verifier.withSarifOutput(reports.resolve("report.sarif"), sourceRoot());
+      verifier = verifier.withSarifOutput(reportFile(suffix, ".sarif"), sourceRoot());
     }
-    return json ? verifier.withJsonOutput(reports.resolve("report.json")) : verifier;
+    return json ? verifier.withJsonOutput(reportFile(suffix, ".json")) : verifier;
+  }
+
+  private Path baselineFile(String suffix) {
+    String name = baseline.getName();
+    int end = name.contains(".") ? name.lastIndexOf('.') : name.length();
+    return baseline.toPath().resolveSibling(name.substring(0, end) + suffix + name.substring(end));
+  }
+
+  private Path reportFile(String suffix, String extension) throws IOException {
+    Path folder = Files.createDirectories(Paths.get(project.getBuild().getDirectory(), "bcmc"));
+    return folder.resolve("report" + suffix + extension);
   }
 
   private String sourceRoot() {
@@ -114,17 +162,20 @@ public final class VerifyMojo extends ProjectMojo {
     return sourceBase.toPath().toAbsolutePath().relativize(sources).toString().replace('\\', '/');
   }
 
-  private void conclude(Check check, List<String> lines) throws MojoFailureException {
-    if (check.holds()) {
-      lines.forEach(getLog()::info);
-      if (updateBaseline) {
-        getLog().info("The baseline is in " + baseline);
+  /** Returns whether the check holds. */
+  private boolean publish(Check check, String suffix) throws IOException {
+    for (String line : check.publish(reportFile(suffix, ".txt"))) {
+      if (!check.holds()) {
+        getLog().error(line);
+      } else if (BuildText.qualifiesTheAnswer(line)) {
+        getLog().warn(line.replaceFirst("^warning: ", ""));
+      } else {
+        getLog().info(line);
       }
-      return;
     }
-    lines.forEach(getLog()::error);
-    throw new MojoFailureException(
-        "bcmc does not pass this project; its findings are above."
-            + " To accept them, run the build once with -Dbcmc.updateBaseline.");
+    if (check.holds() && updateBaseline) {
+      getLog().info("The baseline is in " + baselineFile(suffix));
+    }
+    return check.holds();
   }
 }

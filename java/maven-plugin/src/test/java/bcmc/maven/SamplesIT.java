@@ -86,7 +86,7 @@ class SamplesIT {
   @Test
   void aCleanProjectPassesUntilItsFramesAreDroppedAndAgainOnceRepaired() throws Exception {
     maven("clean", "verify bcmc:help", 0);
-    assertLogged("no failing references", "note[missing-class]", "bcmc:repair");
+    assertLogged("bcmc passes the project", "which bcmc takes to be optional", "bcmc:repair");
     Path main = folder.resolve("clean/target/classes/sample/Main.class");
     ClassWriter writer = new ClassWriter(0);
     new ClassReader(Files.readAllBytes(main)).accept(writer, ClassReader.SKIP_FRAMES);
@@ -131,6 +131,9 @@ class SamplesIT {
     assertLogged("sample/shaded/jackson/core: JsonFactory");
     assertEquals(1, runShadedJar(), log);
     assertLogged("NoClassDefFoundError");
+    maven("shaded", "verify -Djar.forceCreation -Ddropped=**/core/io/**", 1);
+    assertLogged("sample/shaded/jackson/core/io");
+    assertEquals(1, runShadedJar(), log);
   }
 
   @Test
