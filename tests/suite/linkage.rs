@@ -218,6 +218,39 @@ fn a_jvm_throws_the_error_of_each_corner() {
     }
 }
 
+#[test]
+fn a_static_method_can_hide_a_default_method_but_not_a_method_of_object() {
+    let interface = |name: &str, more: &str, methods: &str| {
+        format!("{{name: {name}, flags: [public, interface], {more} methods: [{methods}]}}")
+    };
+    let text = |flags: &str| {
+        method(&format!("toString()Ljava/lang/String; flags: [{flags}]"), "aconst_null | areturn")
+    };
+    let classes = [
+        interface("Default", "", &method("m()V flags: [public]", "return")),
+        interface("Abstract", "interfaces: [Default],", "{name: m, descriptor: ()V}"),
+        interface("Again", "interfaces: [Abstract],", &method("m()V flags: [public]", "return")),
+        "{name: Lacks, flags: [public, abstract], interfaces: [Abstract]}".into(),
+        format!(
+            "{{name: Static, flags: [public, abstract], super: Lacks, methods: [{}]}}",
+            method("m()V", "return")
+        ),
+        "{name: Heir, super: Static, interfaces: [Again]}".into(),
+        interface("Hides", "", &text("public, static")),
+        interface("Shows", "interfaces: [Hides],", ""),
+        format!("{{name: Shy, interfaces: [Hides, Shows], methods: [{}]}}", text("protected")),
+        user(
+            "User",
+            "",
+            "aconst_null | invokeinterface Default.m()V | aconst_null | invokeinterface Shows.toString()Ljava/lang/String;",
+        ),
+    ];
+    assert_eq!(
+        summary(&verify(&classes, ""), &["severity", "throws"]),
+        ["Heir error AbstractMethodError", "Shy error IllegalAccessError"]
+    );
+}
+
 /// Code that uses classes which load and do not link, and what it throws.
 const UNLINKABLE: [(&str, &str); 8] = [
     ("new Broken", "VerifyError"),

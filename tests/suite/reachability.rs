@@ -241,7 +241,7 @@ fn a_class_as_an_entry_brings_the_main_that_it_inherits() {
 #[test]
 fn an_entry_may_get_its_objects_from_a_caller_or_a_framework() {
     let service = |name| broken(name, "", "serve()V flags: [public]");
-    let calls = "aload_0 | invokevirtual Passed.serve()V | getstatic App.f LInjected; | invokevirtual Injected.serve()V | aconst_null | invokevirtual Other.serve()V | return";
+    let calls = "aload_0 | invokevirtual Passed.serve()V | getstatic App.f:LInjected; | invokevirtual Injected.serve()V | aconst_null | invokevirtual Other.serve()V | return";
     let app = format!(
         "{{name: App, fields: [{{name: f, descriptor: LInjected;, flags: [static]}}], methods: [{}]}}",
         method("test(LPassed;)V", calls)

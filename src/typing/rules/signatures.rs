@@ -6,6 +6,7 @@
 //! in an empty table.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::action::SignatureId;
 use super::expected::FastCheck;
@@ -66,7 +67,7 @@ enum Resolved {
 }
 
 /// The signatures of all opcodes, and of the constants that the current class has used so far.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Signatures {
     /// The signatures of the opcodes come first, indexed by opcode, and are kept from class to
     /// class.
@@ -82,7 +83,15 @@ pub(crate) struct Signatures {
 }
 
 impl Default for Signatures {
+    /// Making the table each time would be a noticeable part of verifying one small class.
     fn default() -> Self {
+        static OF_OPCODES: LazyLock<Signatures> = LazyLock::new(Signatures::of_opcodes);
+        OF_OPCODES.clone()
+    }
+}
+
+impl Signatures {
+    fn of_opcodes() -> Self {
         let mut table = Self {
             signatures: Vec::new(),
             expected: Vec::new(),
@@ -122,9 +131,7 @@ impl Default for Signatures {
         table.permanent_count = table.expected.len();
         table
     }
-}
 
-impl Signatures {
     /// Forgets the constants of the last class.
     pub(crate) fn enter(&mut self, class: CurrentClass) {
         self.this = class.this();

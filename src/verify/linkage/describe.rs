@@ -345,8 +345,10 @@ fn unselectable(table: &ClassTable, why: Unselectable) -> (RuleId, String, Class
             (RuleId::ConflictingDefaults, message, first.class)
         }
         Unselectable::Hidden(method) => {
+            let kind =
+                if table.method(method).flags.has(Flags::STATIC) { "static" } else { "private" };
             let message =
-                format!("the private method {} hides a default method from HotSpot", name(method));
+                format!("the {kind} method {} hides a default method from HotSpot", name(method));
             (RuleId::AbstractMethod, message, method.class)
         }
         Unselectable::NotPublic(method) => {

@@ -57,7 +57,7 @@ pub(super) enum Unselectable {
     Conflict(MethodId, MethodId),
     /// `invokeinterface` selects this method, which is not public.
     NotPublic(MethodId),
-    /// `invokeinterface` does not find a default method, because of this private method.
+    /// `invokeinterface` does not find a default method, because of this private or static method.
     Hidden(MethodId),
 }
 

@@ -44,7 +44,10 @@ pub(super) fn select_as(
         Ok(method) | Err(Unselectable::Conflict(method, _))
             if table[method.class].is_interface() =>
         {
-            past_private_method(table, class, name, is_by_interface).map_or(selected, Err)
+            let past_static = || past_static_method(table, class, name).filter(|_| is_by_interface);
+            past_private_method(table, class, name, is_by_interface)
+                .or_else(past_static)
+                .map_or(selected, Err)
         }
         _ => selected,
     })
@@ -66,11 +69,8 @@ fn past_private_method(
         .interfaces(class)
         .iter()
         .any(|&interface| !table.maximally_specific(interface, name).is_empty());
-    let lacks_default = |above: ClassId| {
-        matches!(default_method(table, above, name), Some(Err(_)))
-            && has_default_methods(table, above)
-    };
-    let superclass_lacks_default = table.superclass_chain(class).skip(1).any(lacks_default);
+    let superclass_lacks_default =
+        table.superclass_chain(class).skip(1).any(|above| lacks_default(table, above, name));
     if is_listed && !superclass_lacks_default {
         None
     } else if is_by_interface {
@@ -81,6 +81,22 @@ fn past_private_method(
             conflict => Some(conflict),
         }
     }
+}
+
+/// At a static method with the name, `invokeinterface` starts its search again from the next superclass. If that
+/// has had to do without a default method, so must this class.
+fn past_static_method(table: &ClassTable, class: ClassId, name: Signature) -> Option<Unselectable> {
+    let (method, _) =
+        table.search_superclasses(class, name).filter(|(_, flags)| flags.has(Flags::STATIC))?;
+    let above = table.superclass(method.class)?;
+    let is_hidden =
+        table.search_superclasses(above, name).is_none() && lacks_default(table, above, name);
+    is_hidden.then_some(Unselectable::Hidden(method))
+}
+
+/// Whether HotSpot has looked for a default method for this class, and has found none or several.
+fn lacks_default(table: &ClassTable, class: ClassId, name: Signature) -> bool {
+    matches!(default_method(table, class, name), Some(Err(_))) && has_default_methods(table, class)
 }
 
 /// Whether an interface declares an instance method with code.
@@ -191,14 +207,20 @@ impl OpenMethods {
                 meter.spend(table.take_work())?;
             }
         }
-        // Any interface can be called with the public methods of `Object`.
-        if let Some(interface) = interfaces.clone().next()
-            && let Some(object) = table.superclass(interface)
-        {
+        // Any interface can be called with the public methods of `Object`, unless it hides them.
+        if let Some(object) = interfaces.clone().find_map(|interface| table.superclass(interface)) {
             let overridable =
                 virtual_methods(table, object).filter(|method| !method.flags.has(Flags::FINAL));
             let public = overridable.filter(|method| method.flags.has(Flags::PUBLIC));
-            calls.extend(public.map(|method| (interface, method.signature)));
+            for Declared { signature, .. } in public {
+                let shows = |&interface: &ClassId| {
+                    table
+                        .own_method(interface, signature)
+                        .is_none_or(|(_, flags)| can_override(flags))
+                };
+                calls
+                    .extend(interfaces.clone().find(shows).map(|interface| (interface, signature)));
+            }
         }
         calls.sort_unstable();
         calls.dedup();
