@@ -1,6 +1,6 @@
-//! Times `flow` on a compiler, and `prove` on copies of one method and on `java.base`.
+//! Times `prove` on copies of one method and on `java.base`.
 //!
-//! `cargo bench --bench analyses`. `JAVA_HOME` names the JDK, and `ECJ` the compiler's jar.
+//! `cargo bench --bench analyses`. `JAVA_HOME` names the JDK.
 
 mod measure;
 
@@ -54,13 +54,5 @@ fn main() -> Result<()> {
         .arg(folder.path())
         .arg(home.join("lib/modules")))?;
     report("prove, java.base", &["prove", &folder.path().join("java.base").to_string_lossy()])?;
-    let ecj = std::env::var("ECJ").unwrap_or("/usr/share/java/eclipse-jdt-core.jar".into());
-    for outside in ["any", "handed"] {
-        let entry = "org/eclipse/jdt/internal/compiler/batch/Main.main";
-        report(
-            &format!("flow, ecj, --outside {outside}"),
-            &["flow", &ecj, "--allow-missing", "--entry", entry, "--outside", outside],
-        )?;
-    }
     Ok(())
 }
