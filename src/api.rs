@@ -51,6 +51,7 @@ pub struct Verifier {
     platform: Arc<Platform>,
     java: JavaOptions,
     options: Options,
+    repair: repair::Settings,
     entries: Vec<String>,
 }
 
@@ -89,6 +90,7 @@ impl Verifier {
             platform: Arc::new(platform),
             java: JavaOptions::default(),
             options: Options::default(),
+            repair: repair::Settings::default(),
             entries: Vec::new(),
         }
     }
@@ -213,6 +215,13 @@ impl Verifier {
         bytes.ok_or_else(|| Box::new(Report(report)))
     }
 
+    /// Whether [`Verifier::repair`] also does what `--fix-metadata` does. By default it does not.
+    #[must_use]
+    pub fn fix_metadata(mut self, fixes: bool) -> Self {
+        self.repair.fixes_metadata = fixes;
+        self
+    }
+
     /// Does what `bcmc repair INPUT -o OUTPUT` does, and returns the report on what it has written. The
     /// output may be the input. The policy and the entry points do not matter.
     ///
@@ -242,7 +251,7 @@ impl Verifier {
         };
         repair::check_paths(input, output).map_err(error)?;
         let mut world = self.open(&[loading::Input::Path(input.into())]);
-        let mut repairs = repair::repair(&mut world, &self.options.for_repair(), None);
+        let mut repairs = repair::repair(&mut world, &self.options.for_repair(), self.repair);
         repairs.save(&world, input, output).map_err(error)?;
         Ok(Report(repairs.report))
     }

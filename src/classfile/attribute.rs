@@ -3,7 +3,7 @@
 use super::attribute_kind::{Kind, KindRules, Place};
 use super::error::{FormatError, Result, format_error, require};
 use super::reader::Reader;
-use super::{Pool, PoolIndex, Tag};
+use super::{MetadataFault, Pool, PoolIndex, Tag};
 
 /// An attribute's header.
 #[derive(Clone, Copy, Debug)]
@@ -130,12 +130,13 @@ fn duplicate_error(kind: Kind, place: Place, at: usize) -> FormatError {
         (_, Place::Method) => " for method",
         (_, Place::Component) => " for Record component",
     };
-    format_error!(
+    let error = format_error!(
         Attribute,
         at,
         "there is a second {kind:?} attribute",
         "Multiple {kind:?} attributes{owner} in class file %s"
-    )
+    );
+    error.in_metadata(kind.is_about_source().then_some(MetadataFault::DebugTable))
 }
 
 fn check_empty(Attribute { kind, at, length }: Attribute, place: Place) -> Result<()> {

@@ -86,3 +86,10 @@ kinds! {
     Record: Class, since Version::RECORDS, unique true;
     PermittedSubclasses: Class, since Version::SEALED, unique true;
 }
+
+impl Kind {
+    /// Whether it only says which source a class was compiled from.
+    pub(super) fn is_about_source(self) -> bool {
+        matches!(self, Self::SourceFile | Self::SourceDebugExtension)
+    }
+}

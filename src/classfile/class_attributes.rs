@@ -2,6 +2,7 @@
 
 use super::attribute::{self, Attribute};
 use super::attribute_kind::{Kind, Place};
+use super::code_check::in_debug_table;
 use super::error::{Result, format_error, require};
 use super::inner_classes::{self, Row};
 use super::reader::{Reader, column_of};
@@ -32,7 +33,8 @@ pub(super) fn read<'a>(
         }
         match kind {
             Kind::SourceFile => {
-                class.source_file = Some(pool.utf8(read_single_index(attribute, reader, pool)?))
+                let name = read_single_index(attribute, reader, pool).map_err(in_debug_table)?;
+                class.source_file = Some(pool.utf8(name));
             }
             Kind::NestHost => {
                 class.nest_host = Some(pool.class_name(read_single_index(attribute, reader, pool)?))

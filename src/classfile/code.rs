@@ -25,6 +25,21 @@ pub(crate) struct Handler {
 }
 
 impl Handler {
+    #[inline]
+    pub(super) fn from_row(row: &[u8; 8]) -> Self {
+        Self {
+            start: Offset(column_of(row, 0)),
+            end: Offset(column_of(row, 1)),
+            target: Offset(column_of(row, 2)),
+            catch_type: PoolIndex(column_of(row, 3)),
+        }
+    }
+
+    /// Whether its range ends where it starts.
+    pub(super) fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
     pub(crate) fn covers(&self, offset: Offset) -> bool {
         (self.start..self.end).contains(&offset)
     }
@@ -108,12 +123,7 @@ impl Pool<'_> {
 
 impl<'a> Code<'a> {
     pub(crate) fn handlers(&self) -> impl ExactSizeIterator<Item = Handler> + use<'a> {
-        self.handlers.iter().map(|row| Handler {
-            start: Offset(column_of(row, 0)),
-            end: Offset(column_of(row, 1)),
-            target: Offset(column_of(row, 2)),
-            catch_type: PoolIndex(column_of(row, 3)),
-        })
+        self.handlers.iter().map(Handler::from_row)
     }
 
     /// Returns the targets of all jumps and handlers. The code must meet the static constraints.

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 use super::attribute::{self, Attribute};
 use super::attribute_kind::{Kind, Place};
 use super::code::{Code, Handler, Variable, VariableRows};
-use super::error::{Result, format_error, require};
+use super::error::{FormatError, Result, format_error, require};
 use super::reader::{Reader, column_of};
-use super::{Pool, PoolIndex, Tag, Version, descriptor};
+use super::{MetadataFault, Pool, PoolIndex, Tag, Version, descriptor};
 use crate::support::text::decode;
 
 impl<'a> Code<'a> {
@@ -27,13 +27,8 @@ impl<'a> Code<'a> {
         } else {
             (reader.u16()?, reader.u16()?, reader.u32()?)
         };
-        require!(
-            parameter_slots <= usize::from(max_locals),
-            CodeAttribute,
-            at,
-            "the parameters take {parameter_slots} slots, but max_locals is {max_locals}",
-            "Arguments can't fit into locals in class file %s"
-        );
+        check_parameters(parameter_slots, max_locals, at)
+            .map_err(|error| error.in_metadata(MetadataFault::MaxLocals))?;
         require!(
             (1..=u32::from(u16::MAX)).contains(&length),
             CodeAttribute,
@@ -59,15 +54,17 @@ impl<'a> Code<'a> {
         let mut stack_maps = 0;
         let mut type_rows = VariableRows::Borrowed(&[]);
         attribute::read_all(reader, pool, Place::Code, |attribute, reader| match attribute.kind {
-            Kind::LineNumberTable => code.check_lines(attribute, reader),
+            Kind::LineNumberTable => code.check_lines(attribute, reader).map_err(in_debug_table),
             Kind::StackMapTable => {
                 stack_maps += 1;
                 code.stack_map = reader.take(attribute.length)?;
                 Ok(())
             }
-            Kind::LocalVariableTable => read_variable_table(attribute, reader, &mut code.variables),
+            Kind::LocalVariableTable => {
+                read_variable_table(attribute, reader, &mut code.variables).map_err(in_debug_table)
+            }
             // Only the LocalVariableTypeTable is left.
-            _ => read_variable_table(attribute, reader, &mut type_rows),
+            _ => read_variable_table(attribute, reader, &mut type_rows).map_err(in_debug_table),
         })?;
         code.has_second_stack_map = stack_maps > 1;
         require!(
@@ -78,21 +75,17 @@ impl<'a> Code<'a> {
             "Code segment has wrong length in class file %s"
         );
         if code.variables.len() + type_rows.len() > 0 {
-            code.check_variables(pool, &type_rows)?;
+            code.check_variables(pool, &type_rows).map_err(in_debug_table)?;
         }
         Ok(code)
     }
 
     fn check_handlers(&self, pool: &Pool, at: usize) -> Result<()> {
         let length = self.bytecode.len();
-        for Handler { start, end, target, catch_type } in self.handlers() {
-            require!(
-                start < end && end.index() <= length,
-                ExceptionTable,
-                at,
-                "a handler covers the offsets from {start} to {end}, which is no stretch of the {length} bytes of code",
-                "Illegal exception table range in class file %s"
-            );
+        for handler @ Handler { start, end, target, catch_type } in self.handlers() {
+            if start >= end || end.index() > length {
+                return Err(bad_range_error(handler, length, at));
+            }
             require!(
                 target.index() < length,
                 ExceptionTable,
@@ -125,7 +118,7 @@ impl<'a> Code<'a> {
         );
         let last = reader.table::<4>()?.iter().map(|row| column_of(row, 0)).max().unwrap_or(0);
         require!(
-            usize::from(last) < self.bytecode.len(),
+            self.size().has_offset(last),
             Attribute,
             at,
             "a LineNumberTable names offset {last}, past the end of the code",
@@ -139,7 +132,7 @@ impl<'a> Code<'a> {
         let mut registers = 0u64;
         self.variables().try_for_each(|variable| {
             registers |= 1 << (variable.register.0 % 64);
-            self.check_variable(pool, variable, Kind::LocalVariableTable, at)
+            self.size().check_variable(pool, variable, Kind::LocalVariableTable, at)
         })?;
         // Fast path: duplicate rows have the same register, and usually all registers differ. The
         // reference path is the search for equal identities below.
@@ -167,7 +160,7 @@ impl<'a> Code<'a> {
         }
         let mut has_type = SmallVec::<[bool; 32]>::from_elem(false, identities.len());
         for variable in type_rows.iter().map(Variable::from_row) {
-            self.check_variable(pool, variable, Kind::LocalVariableTypeTable, at)?;
+            self.size().check_variable(pool, variable, Kind::LocalVariableTypeTable, at)?;
             if identities.is_empty() {
                 continue;
             }
@@ -188,18 +181,43 @@ impl<'a> Code<'a> {
         Ok(())
     }
 
+    #[inline]
+    fn size(&self) -> CodeSize {
+        CodeSize { length: self.bytecode.len(), max_locals: self.max_locals }
+    }
+}
+
+/// The bounds on what the debug tables of a method may name.
+#[derive(Clone, Copy)]
+pub(super) struct CodeSize {
+    pub(super) length: usize,
+    pub(super) max_locals: u16,
+}
+
+impl CodeSize {
+    #[inline]
+    pub(super) fn has_offset(self, offset: u16) -> bool {
+        usize::from(offset) < self.length
+    }
+
     #[inline(always)]
-    fn check_variable(&self, pool: &Pool, variable: Variable, kind: Kind, at: usize) -> Result<()> {
+    pub(super) fn check_variable(
+        self,
+        pool: &Pool,
+        variable: Variable,
+        kind: Kind,
+        at: usize,
+    ) -> Result<()> {
         let Variable { start, length, name, descriptor, register } = variable;
         require!(
-            start.index() < self.bytecode.len(),
+            self.has_offset(start.0),
             LocalVariableTable,
             at,
             "a variable in the {kind:?} starts at offset {start}, past the end of the code",
             "Invalid start_pc {start} in {kind:?} in class file %s"
         );
         require!(
-            variable.end() <= self.bytecode.len(),
+            variable.end() <= self.length,
             LocalVariableTable,
             at,
             "a variable in the {kind:?} lives past the end of the code",
@@ -234,6 +252,35 @@ impl<'a> Code<'a> {
     }
 }
 
+#[inline(always)]
+fn check_parameters(slots: usize, max_locals: u16, at: usize) -> Result<()> {
+    require!(
+        slots <= usize::from(max_locals),
+        CodeAttribute,
+        at,
+        "the parameters take {slots} slots, but max_locals is {max_locals}",
+        "Arguments can't fit into locals in class file %s"
+    );
+    Ok(())
+}
+
+#[cold]
+fn bad_range_error(handler: Handler, length: usize, at: usize) -> FormatError {
+    let Handler { start, end, .. } = handler;
+    let error = format_error!(
+        ExceptionTable,
+        at,
+        "a handler covers the offsets from {start} to {end}, which is no stretch of the {length} bytes of code",
+        "Illegal exception table range in class file %s"
+    );
+    error.in_metadata(handler.is_empty().then_some(MetadataFault::EmptyHandler))
+}
+
+#[cold]
+pub(super) fn in_debug_table(error: FormatError) -> FormatError {
+    error.in_metadata(MetadataFault::DebugTable)
+}
+
 /// Appends the rows of one table to `all_rows`.
 #[inline(always)]
 fn read_variable_table<'a>(
@@ -258,7 +305,7 @@ fn read_variable_table<'a>(
 }
 
 /// Packs the columns that identify a variable into one number, with the name in the low 16 bits.
-fn identity_of(variable: Variable) -> u64 {
+pub(super) fn identity_of(variable: Variable) -> u64 {
     let parts = [variable.register.0, variable.start.0, variable.length, variable.name.0];
     parts.into_iter().fold(0, |identity, part| identity << 16 | u64::from(part))
 }

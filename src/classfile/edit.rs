@@ -3,7 +3,7 @@
 use super::code::Handler;
 use super::pool_builder::{PoolBuilder, TooLarge, row, table};
 use super::reader::Reader;
-use super::{ClassFile, Code, Pool, Version};
+use super::{ClassFile, Code, Pool, Tag, Version};
 
 /// An attribute as it is in the file.
 #[derive(Clone, Copy, Debug)]
@@ -20,13 +20,16 @@ pub(crate) fn rows<const N: usize>(body: &[u8]) -> Option<Vec<[u16; N]>> {
     reader.rows().filter(|_| reader.rest().is_empty())
 }
 
-fn read_attribute<'a>(table: &mut Reader<'a>, pool: &Pool<'a>) -> Option<RawAttribute<'a>> {
+pub(super) fn read_attribute<'a>(
+    table: &mut Reader<'a>,
+    pool: &Pool<'a>,
+) -> Option<RawAttribute<'a>> {
     let start = table.rest();
     let name = table.pool_index().ok()?;
     let length = table.u32().ok()?;
     let body = table.take(length as usize).ok()?;
     let whole = &start[..start.len() - table.rest().len()];
-    Some(RawAttribute { name: pool.utf8(name), body, whole })
+    (pool.tag(name) == Tag::Utf8).then(|| RawAttribute { name: pool.utf8(name), body, whole })
 }
 
 impl<'a> Code<'a> {
@@ -78,29 +81,6 @@ impl NewCode<'_> {
 impl<'a> ClassFile<'a> {
     pub(crate) fn bytes(&self) -> &'a [u8] {
         self.pool.bytes
-    }
-
-    /// Splits the file at the class's own attributes, which come last. Returns the bytes before
-    /// that table, and the attributes.
-    pub(crate) fn split_attributes(&self) -> Option<(&'a [u8], Vec<RawAttribute<'a>>)> {
-        // A class starts with its flags and the indices of two classes. A member starts with its
-        // flags and the indices of its name and descriptor.
-        const HEADER: usize = 6;
-        let read_table = |reader: &mut Reader<'a>| {
-            (0..reader.u16().ok()?)
-                .map(|_| read_attribute(reader, &self.pool))
-                .collect::<Option<Vec<_>>>()
-        };
-        let mut reader = Reader::new(self.bytes());
-        reader.skip(self.pool.span.end + HEADER).ok()?;
-        let _interfaces = reader.table::<2>().ok()?;
-        for _fields_then_methods in 0..2 {
-            for _ in 0..reader.u16().ok()? {
-                reader.skip(HEADER).ok()?;
-                read_table(&mut reader)?;
-            }
-        }
-        Some((&self.bytes()[..reader.position()], read_table(&mut reader)?))
     }
 
     /// Returns the bytes of this class with a new version, a new pool and some new `Code`

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::reader::Truncated;
-use super::{JavaError, Version};
+use super::{JavaError, MetadataFault, Version};
 use crate::support::rule_id::RuleId;
 
 /// A violation of the class-file format. It is boxed, so that the results on the parser's hot path
@@ -21,6 +21,8 @@ pub(crate) struct Details {
     pub(crate) method: Option<String>,
     /// The version of the class, if the file is long enough to have one.
     pub(crate) version: Option<Version>,
+    /// Set if the fault changes nothing that the code does.
+    pub(crate) metadata_fault: Option<MetadataFault>,
     error: JavaError,
     /// HotSpot's message, with `%s` for the name of the class.
     hotspot: String,
@@ -44,6 +46,7 @@ impl FormatError {
             message,
             method: None,
             version: None,
+            metadata_fault: None,
             error: JavaError::ClassFormat,
             hotspot,
         }))
@@ -58,6 +61,15 @@ impl FormatError {
     #[cold]
     pub(super) fn in_version(mut self, version: Option<Version>) -> Self {
         self.0.version = version;
+        self
+    }
+
+    /// Marks the error as a fault in the metadata, unless the file has been cut short.
+    #[cold]
+    pub(super) fn in_metadata(mut self, fault: impl Into<Option<MetadataFault>>) -> Self {
+        if self.rule != RuleId::Truncated {
+            self.0.metadata_fault = fault.into();
+        }
         self
     }
 

@@ -5,7 +5,7 @@ use super::attribute_kind::{Kind, Place};
 use super::error::{FormatError, Result, format_error, require};
 use super::member_name::{MemberHash, MemberName};
 use super::reader::{Reader, column_of};
-use super::{CLINIT, Code, Flags, INIT, Pool, PoolIndex, Tag, Version};
+use super::{CLINIT, Code, Flags, INIT, MetadataFault, Pool, PoolIndex, Tag, Version};
 use crate::support::text::decode;
 
 #[derive(Clone, Debug)]
@@ -346,14 +346,18 @@ fn method_flags(
     }
     let flags = declared & Flags::OF_METHOD;
     if let Some(why) = flags.method_fault(name, class_flags, version) {
+        let java_8 = Version { major: Version::INTERFACE_METHODS, minor: 0 };
+        let is_legal_in_java_8 = flags.method_fault(name, class_flags, java_8).is_none();
         let name = decode(name);
         let bits = declared.0;
-        return Err(format_error!(
+        let error = format_error!(
             Flags,
             at,
             "the method `{name}` has illegal flags {bits:#06x}: {why}",
             "Method {name} in class %s has illegal modifiers: 0x{bits:X}"
-        ));
+        );
+        let fault = MetadataFault::Version(java_8.major);
+        return Err(error.in_metadata(is_legal_in_java_8.then_some(fault)));
     }
     require!(
         !class_flags.has(Flags::INTERFACE) || name != INIT,

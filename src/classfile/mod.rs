@@ -7,6 +7,7 @@
 //! - The parsed form is in [`class`], [`pool`], [`members`] and [`code`].
 //! - The format checks start in [`parse`], which shows their order.
 //! - [`pool_builder`], [`encode`] and [`edit`] write classes, for repairs and the [`assembler`].
+//! - [`raw`] and [`debug_tables`] edit a class that the format checks refuse.
 
 pub(crate) mod assembler;
 mod attribute;
@@ -15,6 +16,7 @@ mod class;
 mod class_attributes;
 mod code;
 mod code_check;
+pub(crate) mod debug_tables;
 pub(crate) mod descriptor;
 pub(crate) mod edit;
 pub(crate) mod encode;
@@ -29,6 +31,7 @@ pub(crate) mod listing;
 mod marks;
 mod member_name;
 mod members;
+mod metadata_fault;
 mod modified_utf8;
 mod module;
 mod names;
@@ -38,9 +41,9 @@ mod pool;
 pub(crate) mod pool_builder;
 mod pool_check;
 mod pool_strings;
+pub(crate) mod raw;
 mod reader;
 mod release;
-pub(crate) mod sizes;
 pub(crate) mod stack_map;
 mod stub;
 pub(crate) mod type_annotations;
@@ -54,6 +57,7 @@ pub(crate) use index::{Offset, PoolIndex, Register};
 pub(crate) use java_error::JavaError;
 pub(crate) use member_name::{MemberHash, MemberName};
 pub(crate) use members::{Field, Method};
+pub(crate) use metadata_fault::MetadataFault;
 pub(crate) use module::{ModuleInfo, is_module_descriptor};
 pub(crate) use names::{ARRAY_INTERFACES, CLINIT, INIT, OBJECT};
 pub(crate) use parse::{MAGIC, peek_major, peek_name};

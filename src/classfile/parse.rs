@@ -220,6 +220,11 @@ pub(super) fn read_unchecked_pool(bytes: &[u8]) -> Option<(Pool<'_>, Reader<'_>)
     read_header_and_pool(bytes, Release::NEWEST, Strings::Skipped).ok()
 }
 
+/// Reads the constant pool and checks its strings, but not what its entries refer to.
+pub(super) fn read_checked_pool(bytes: &[u8], release: Release) -> Option<(Pool<'_>, Reader<'_>)> {
+    read_header_and_pool(bytes, release, Strings::Checked).ok()
+}
+
 /// Returns the major version of a class, without any check.
 pub(crate) fn peek_major(bytes: &[u8]) -> Option<u16> {
     bytes.get(6..)?.first_chunk().copied().map(u16::from_be_bytes)

@@ -12,7 +12,7 @@ use super::marks::Marks;
 use super::modified_utf8;
 use super::names::PoolString;
 use super::reader::Reader;
-use super::{PoolIndex, Release, Version};
+use super::{MetadataFault, PoolIndex, Release, Version};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Tag {
@@ -202,7 +202,8 @@ impl<'a> Pool<'a> {
                         at,
                         "constant #{index} is a {tag:?}, which needs class version {since}",
                         "Class file version does not support constant tag {number} in class file %s"
-                    ),
+                    )
+                    .in_metadata(MetadataFault::Version(since)),
                 });
             }
             let (first, second) = match *reader.rest() {

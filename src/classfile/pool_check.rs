@@ -5,7 +5,7 @@
 use super::error::{Result, format_error, require};
 use super::marks::Marks;
 use super::names::BadDescriptor;
-use super::{CLINIT, INIT, Pool, PoolIndex, Quirk, Tag, Version};
+use super::{CLINIT, INIT, MetadataFault, Pool, PoolIndex, Quirk, Tag, Version};
 
 /// Indexed by the tag of an entry: the tag that its first index must refer to, and the tag for its
 /// second index if it has one.
@@ -91,13 +91,15 @@ impl Pool<'_> {
             "Invalid constant pool index {member} in class file %s"
         );
         // The kinds are listed in JVMS table 5.4.3.5-A.
-        let (wanted, what) = match (kind, self.tag(member)) {
-            (1..=4, _) => (Tag::Fieldref, "a field"),
-            (6 | 7, Tag::InterfaceMethodref) if self.version.has(Version::INTERFACE_METHODS) => {
-                return Ok(());
-            }
-            (5..=8, _) => (Tag::Methodref, "a method"),
-            (9, _) => (Tag::InterfaceMethodref, "an interface method"),
+        let calls_interface_directly =
+            matches!(kind, 6 | 7) && self.tag(member) == Tag::InterfaceMethodref;
+        if calls_interface_directly && self.version.has(Version::INTERFACE_METHODS) {
+            return Ok(());
+        }
+        let (wanted, what) = match kind {
+            1..=4 => (Tag::Fieldref, "a field"),
+            5..=8 => (Tag::Methodref, "a method"),
+            9 => (Tag::InterfaceMethodref, "an interface method"),
             _ => {
                 return Err(format_error!(
                     ConstantPool,
@@ -107,13 +109,16 @@ impl Pool<'_> {
                 ));
             }
         };
-        require!(
-            self.tag(member) == wanted,
-            ConstantPool,
-            at,
-            "method handle #{index} refers to #{member}, which is not {what}",
-            "Invalid constant pool index {member} in class file %s (not {what})"
-        );
+        if self.tag(member) != wanted {
+            let error = format_error!(
+                ConstantPool,
+                at,
+                "method handle #{index} refers to #{member}, which is not {what}",
+                "Invalid constant pool index {member} in class file %s (not {what})"
+            );
+            let fault = MetadataFault::Version(Version::INTERFACE_METHODS);
+            return Err(error.in_metadata(calls_interface_directly.then_some(fault)));
+        }
         Ok(())
     }
 

@@ -6,6 +6,10 @@ use super::Offset;
 use super::pool_builder::{TooLarge, row, table};
 use super::reader::Reader;
 
+/// The names of the attributes that hold them.
+pub(crate) const ATTRIBUTES: [&str; 2] =
+    ["RuntimeVisibleTypeAnnotations", "RuntimeInvisibleTypeAnnotations"];
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     /// The start, the length and the register of each range in which the variable is live.

@@ -19,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   bcmc repair app.jar -o fixed.jar --class-path 'lib/*'
   bcmc repair target/classes -o target/classes
+  bcmc repair generated -o generated --fix-metadata
   bcmc repair old.jar -o new.jar --target-version 52";
 
 #[derive(Args)]
@@ -32,6 +33,9 @@ pub(super) struct Arguments {
     /// Raise older classes to this major class version, such as 52 for Java 8
     #[arg(long, value_name = "N", value_parser = parse_class_version)]
     target_version: Option<u16>,
+    /// Also fix max_stack, max_locals, debug tables, empty handlers, `jsr` in new classes, and too low a version
+    #[arg(long)]
+    fix_metadata: bool,
     /// Do not let missing classes change the exit status
     #[arg(long)]
     allow_missing: bool,
@@ -53,14 +57,17 @@ fn parse_class_version(text: &str) -> Result<u16, String> {
 }
 
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
-    let &Arguments { ref input, ref output, target_version, allow_missing, format, trace } =
-        arguments;
+    let &Arguments { ref input, ref output, allow_missing, format, trace, .. } = arguments;
+    let settings = repair::Settings {
+        target_version: arguments.target_version,
+        fixes_metadata: arguments.fix_metadata,
+    };
     let console = environment.console;
     repair::check_paths(input, output).map_err(Failure::of)?;
     let mut world = environment.open_one(input)?;
     let options = Options { allow_missing, ..environment.options().for_repair() };
     let mut repairs = with_progress_bar(&options, console, |options| {
-        repair::repair(&mut world, options, target_version)
+        repair::repair(&mut world, options, settings)
     });
     repairs.save(&world, input, output).map_err(Failure::of)?;
     console.print_input_problems(&repairs.report);

@@ -288,6 +288,11 @@ impl World {
         self.originals.entry(id).or_insert(original);
     }
 
+    /// The bytes that an entry has now.
+    pub(crate) fn copy_of(&self, id: EntryId) -> Option<Vec<u8>> {
+        self.read(id, &mut Unpacker::default()).map(<[u8]>::to_vec)
+    }
+
     /// Undoes [`World::substitute`].
     pub(crate) fn withdraw(&mut self, id: EntryId) {
         if let Some(original) = self.originals.remove(&id) {

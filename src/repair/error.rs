@@ -25,6 +25,8 @@ pub(super) enum RepairError {
     StillRefused(String),
     #[error("it cannot be lifted to version {0}: {1}")]
     Version(u16, String),
+    #[error("it has a fault that no change to its metadata removes")]
+    BeyondMetadata,
 }
 
 impl From<OutOfBudget> for RepairError {

@@ -1,11 +1,13 @@
 //! Lifts a class, that is, raises its version, provided that it stays well formed and keeps its
 //! meaning.
 
+use std::collections::BTreeSet;
+
 use super::error::{NotRepaired, RepairError};
 use crate::classfile::edit::RawAttribute;
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Opcode;
-use crate::classfile::pool_builder::table;
+use crate::classfile::raw::{Edit, RawClass, edit_attributes};
 use crate::classfile::{CLINIT, ClassFile, Flags, INIT, MemberName, Release, Tag, Version};
 use crate::support::text::decode;
 use crate::typing::rules::Body;
@@ -35,17 +37,16 @@ pub(super) fn without_ignored_attributes(
             attribute.name == name.as_bytes() && !class.version.has(since) && since <= major
         })
     };
-    let (before, attributes) = class.split_attributes()?;
-    let (dropped, kept): (Vec<_>, Vec<_>) = attributes.into_iter().partition(would_take_effect);
-    if dropped.is_empty() {
-        return None;
-    }
-    let kept =
-        table(&Vec::from_iter(kept.iter().map(|attribute| attribute.whole.to_vec()))).ok()?;
-    let mut names = Vec::from_iter(dropped.iter().map(|attribute| decode(attribute.name).into()));
-    names.sort();
-    names.dedup();
-    Some(([before, &kept].concat(), names))
+    let mut raw = RawClass::read(class.bytes(), class.release())?;
+    let mut names = BTreeSet::new();
+    edit_attributes(&mut raw.attributes, &raw.pool, |attribute| {
+        if !would_take_effect(&attribute) {
+            return Edit::Keep;
+        }
+        names.insert(decode(attribute.name).into());
+        Edit::Drop
+    });
+    if names.is_empty() { None } else { Some((raw.write()?, Vec::from_iter(names))) }
 }
 
 /// Parses `bytes`, which are `old` with its version raised to `major`, and checks that the new
@@ -67,22 +68,35 @@ pub(super) fn lifted<'a>(
     }
     let new = ClassFile::parse(bytes, old.release())
         .map_err(|error| refusal(error.method.clone(), error.message.clone()))?;
-    if new.version.has(Version::GUARDED_FINALS) && !old.version.has(Version::GUARDED_FINALS) {
-        let writes = visitor.each_method(
-            old,
-            |_| true,
-            |body, types, _| final_write_outside_initialiser(body, types),
-        );
-        for (position, field) in writes {
-            let Some(field) = field.flatten() else { continue };
-            let why = format!(
-                "it writes the final field `{field}`, which from version {} on only an initialiser may",
-                Version::GUARDED_FINALS
-            );
-            return Err(refusal(Some(old.methods[position].name_and_descriptor()), why));
-        }
-    }
+    check_final_writes(visitor, old, old.version.major, major)?;
     Ok(new)
+}
+
+/// Fails if the class has a write to a final field that works at `old_major`, and not at `major`.
+pub(super) fn check_final_writes(
+    visitor: &mut ClassVisitor,
+    class: &ClassFile,
+    old_major: u16,
+    major: u16,
+) -> Result<(), NotRepaired> {
+    if old_major >= Version::GUARDED_FINALS || major < Version::GUARDED_FINALS {
+        return Ok(());
+    }
+    let writes = visitor.each_method(
+        class,
+        |_| true,
+        |body, types, _| final_write_outside_initialiser(body, types),
+    );
+    for (position, field) in writes {
+        let Some(field) = field.flatten() else { continue };
+        let why = format!(
+            "it writes the final field `{field}`, which from version {} on only an initialiser may",
+            Version::GUARDED_FINALS
+        );
+        let method = Some(class.methods[position].name_and_descriptor());
+        return Err(NotRepaired { method, error: RepairError::Version(major, why) });
+    }
+    Ok(())
 }
 
 /// The name of a final field of the method's own class that the method may write although it is not

@@ -45,7 +45,8 @@ pub(super) fn repair(
     };
     let mut change = Change { method: body.method.name_and_descriptor(), ..Change::default() };
     // Relocating also repairs a local variable table that only the older verifier accepts.
-    if layout.keeps_the_code_of(body) && !body.decoded.has_misplaced_variable(body.code) {
+    change.moved_variables = body.decoded.has_misplaced_variable(body.code);
+    if layout.keeps_the_code_of(body) && !change.moved_variables {
         code.attributes.extend(old_attributes.map(|attribute| attribute.whole.into()));
     } else {
         let mut relocator = Relocator::new(body, &layout, &mut rules.meter);

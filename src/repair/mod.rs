@@ -6,6 +6,8 @@
 //! If nothing has to be copied or dropped, the code stays as it is and only gets new [frames].
 //! Otherwise it is [laid out](layout) again, and its tables are [relocated](relocate).
 //!
+//! On request, the faults in a class's [metadata] are fixed before all that.
+//!
 //! None of this is trusted. The [driver] replaces the old classes with the new ones and verifies
 //! everything again, and a repair that does not pass is [withdrawn](recheck).
 
@@ -22,6 +24,7 @@ mod generated;
 mod join;
 mod layout;
 mod lift;
+mod metadata;
 mod method;
 mod outcome;
 mod recheck;
@@ -32,5 +35,5 @@ pub(crate) mod report;
 mod tests;
 
 pub(crate) use destination::check_paths;
-pub(crate) use driver::repair;
+pub(crate) use driver::{Settings, repair};
 pub(crate) use generated::repair_generated;

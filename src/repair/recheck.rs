@@ -57,7 +57,10 @@ fn choose_withdrawals(
     }
     // Every repaired class passes. If an unchanged class has become worse, there is no way to know
     // which lift caused that, so all lifts are withdrawn.
-    let Some((old, harmed)) = classes.iter().find(|(old, new)| is_worse(old, new)) else {
+    // A class that a JVM refused anyway may only show more of its faults, now that another class loads.
+    let is_harmed =
+        |(old, new): &&(&ClassReport, _)| old.jvm != Jvm::Refuses && is_worse(old, *new);
+    let Some((old, harmed)) = classes.iter().find(is_harmed) else {
         return Vec::new();
     };
     let why =
@@ -116,14 +119,7 @@ mod tests {
             let classes = format!("[{{name: Base, {base}}}, {{name: Sub, super: Base}}]");
             verify::verify(&mut world(&format!("version: 1\nclasses: {classes}")), &options, None)
         });
-        let lift = |class: &ClassReport| Repaired {
-            entry: class.entry.clone(),
-            name: class.name.clone(),
-            old_version: 49,
-            version: 61,
-            methods: Vec::new(),
-            dropped_attributes: Vec::new(),
-        };
+        let lift = |class: &ClassReport| Repaired { version: 61, ..Repaired::new(class, 49) };
         let repaired =
             BTreeMap::from_iter(new.classes[..lifts].iter().map(|class| (class.id, lift(class))));
         let pairs = Vec::from_iter(old.classes.iter().zip(&new.classes));

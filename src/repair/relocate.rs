@@ -45,8 +45,8 @@ impl<'r> Relocator<'r> {
             "LocalVariableTable" | "LocalVariableTypeTable" if let Some(rows) = rows(old.body) => {
                 self.variables(rows)?
             }
-            "RuntimeVisibleTypeAnnotations" | "RuntimeInvisibleTypeAnnotations"
-                if let Some(annotations) = type_annotations::read(old.body) =>
+            name if type_annotations::ATTRIBUTES.contains(&name)
+                && let Some(annotations) = type_annotations::read(old.body) =>
             {
                 self.annotations(annotations)?
             }

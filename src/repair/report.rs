@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::outcome::{Change, Repaired, Repairs};
+use super::outcome::{Change, Fix, Repaired, Repairs};
 use crate::support::rule_id::RuleId;
 use crate::support::text::{count, grouped, printable};
 use crate::verify::report::{Detail, write_findings};
@@ -26,6 +26,10 @@ pub(crate) fn write_repairs(
             printable(&class.name),
             describe_class(class)
         )?;
+        for Fix { method, message, .. } in &class.metadata {
+            let place = method.as_ref().map(|method| format!("{}: ", printable(method)));
+            writeln!(out, "    {}{message}", place.unwrap_or_default())?;
+        }
         for change in class.methods.iter().filter(|change| change.rewritten) {
             writeln!(out, "    {}: {}", printable(&change.method), describe_method(change))?;
         }
@@ -62,16 +66,19 @@ fn describe_class(class: &Repaired) -> String {
     let framed = class.methods.len() - rewritten;
     join_parts([
         (class.is_lifted(), format!("version {} to {}", class.old_version, class.version)),
+        (!class.metadata.is_empty(), "metadata fixed".into()),
         (framed > 0, format!("new frames in {}", count(framed, "method"))),
         (rewritten > 0, format!("{} rewritten", count(rewritten, "method"))),
     ])
 }
 
-fn describe_method(&Change { copied, dropped, inlined, .. }: &Change) -> String {
+fn describe_method(change: &Change) -> String {
+    let &Change { copied, dropped, inlined, moved_variables, .. } = change;
     join_parts([
         (inlined > 0, "subroutines inlined".into()),
         (copied > 0, format!("{} copied", count(copied, "instruction"))),
         (dropped > 0, format!("{} dropped", count(dropped, "dead instruction"))),
-        (inlined + copied + dropped == 0, "laid out anew".into()),
+        (moved_variables, "ranges of variables moved to the starts of instructions".into()),
+        (inlined + copied + dropped == 0 && !moved_variables, "laid out anew".into()),
     ])
 }

@@ -110,7 +110,9 @@ fn safe_code_is_repaired_and_keeps_its_paths_lines_variables_and_handlers() {
             return TestResult::discard();
         }
         let old = walk_paths(&mut world, seed);
-        let after = repair(&mut world, &options, lifts.then_some(52));
+        let settings =
+            super::Settings { target_version: lifts.then_some(52), fixes_metadata: false };
+        let after = repair(&mut world, &options, settings);
         let findings = &after.report.classes[0].findings;
         if let Some(reason) = findings.last().map(|finding| &finding.message) {
             let is_known = ["no frame can describe that", "even on a path of its own"]
@@ -120,9 +122,7 @@ fn safe_code_is_repaired_and_keeps_its_paths_lines_variables_and_handlers() {
         }
         assert_eq!(after.report.classes[0].jvm, Jvm::Accepts);
         assert_eq!(walk_paths(&mut world, seed), old);
-        TestResult::from_bool(
-            repair(&mut world, &options, Some(52).filter(|_| lifts)).repaired.is_empty(),
-        )
+        TestResult::from_bool(repair(&mut world, &options, settings).repaired.is_empty())
     }
     holds(600, law as fn(Model, bool, u64) -> TestResult);
 }

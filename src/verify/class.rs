@@ -134,7 +134,8 @@ fn format_finding(error: &FormatError, class: &str) -> Finding {
         Finding::new(error.rule, Severity::Error, &error.message).hotspot(error.hotspot(class));
     let help = (error.rule == RuleId::Truncated)
         .then(|| "the file was cut short, or a length in it is wrong".into());
-    Finding { method: error.method.clone(), byte: Some(error.byte), help, ..finding }
+    let finding = Finding { method: error.method.clone(), byte: Some(error.byte), help, ..finding };
+    finding.in_metadata(error.metadata_fault)
 }
 
 /// Verifies the methods with the verifier that HotSpot tries first. Where HotSpot would fall back to

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::abstraction::{Origin, StateCount, TraceStep};
-use crate::classfile::{JavaError, Offset};
+use crate::classfile::{JavaError, MetadataFault, Offset};
 use crate::loading::Library;
 use crate::support::rule_id::RuleId;
 use crate::support::text::grouped;
@@ -163,6 +163,9 @@ pub(crate) struct Finding {
     /// Whether `help` advises to run `bcmc repair`.
     #[serde(skip)]
     pub(crate) suggests_repair: bool,
+    /// Set if `bcmc repair --fix-metadata` knows this kind of fault. `help` then says so.
+    #[serde(skip)]
+    pub(crate) metadata_fault: Option<MetadataFault>,
     /// Facts about the class path that may be the cause.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
@@ -204,6 +207,7 @@ impl Finding {
             hotspot: None,
             help: None,
             suggests_repair: false,
+            metadata_fault: None,
             notes: Vec::new(),
             depends_on: Vec::new(),
             confirmed: None,
@@ -248,6 +252,19 @@ impl Finding {
     /// Adds `advice` that `bcmc repair` can carry out.
     pub(super) fn suggest_repair(self, advice: &str) -> Self {
         Self { suggests_repair: true, ..self.help(format!("{advice}; `bcmc repair` does that")) }
+    }
+
+    /// Marks the finding as a fault in the metadata, if there is a `fault`.
+    pub(super) fn in_metadata(self, fault: Option<MetadataFault>) -> Self {
+        match fault {
+            Some(fault) => Self { metadata_fault: Some(fault), ..self.help(fault.advice()) },
+            None => self,
+        }
+    }
+
+    /// Whether both break the same rule at the same instruction.
+    pub(crate) fn is_at_same_place_as(&self, other: &Self) -> bool {
+        self.rule == other.rule && self.method == other.method && self.offset == other.offset
     }
 
     /// Places the finding in a method, at `offset` unless it already has an offset.

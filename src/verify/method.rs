@@ -156,6 +156,7 @@ impl<'m, 'w> MethodVerifier<'m, 'w> {
         }
         let message = self.retry.as_ref().map_or(message, |retry| retry.message.clone());
         let finding = Finding::new(rule, Severity::Error, description).hotspot(message);
+        let finding = finding.in_metadata(fault.constraint.metadata_fault());
         let finding = finding.in_method(body, Some(fault.offset));
         self.answers.add(Verdict::Malformed, Jvm::Refuses, finding);
         Ok(())

@@ -39,6 +39,8 @@ pub(crate) struct Options {
     pub(crate) required_packages: AHashSet<Box<[u8]>>,
     /// Whether a class fails if a supertype does not link.
     pub(crate) links_supertypes: bool,
+    /// Whether code that only an older class may have counts as refused by a JVM, and not as malformed.
+    pub(crate) tolerates_old_code: bool,
     /// Whether to build each safe method's witness, and validate it with the witness checker.
     pub(crate) check_witnesses: bool,
     /// Witnesses to check instead of searching.
@@ -63,6 +65,7 @@ impl Default for Options {
             allows_optional_libraries: false,
             required_packages: AHashSet::new(),
             links_supertypes: true,
+            tolerates_old_code: false,
             check_witnesses: false,
             certificate: None,
             stats: false,

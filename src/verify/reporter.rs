@@ -13,7 +13,7 @@ use super::stats::CostlyMethod;
 use super::{Finding, Jvm, Phase, Severity, Stats, Verdict};
 use super::{class_level, class_version, refusal_text};
 use crate::abstraction::{Outcome, UnevenJoin};
-use crate::classfile::Offset;
+use crate::classfile::{MetadataFault, Offset};
 use crate::loading::LoadFailure;
 use crate::support::rule_id::RuleId;
 use crate::support::text::decode;
@@ -205,6 +205,8 @@ impl<'e, 'w> MethodReporter<'e, 'w> {
         }
         let hotspot = hotspot.message.clone();
         let finding = Finding { rule, message, expected, found, local, variable, hotspot, ..path };
+        let finding =
+            finding.in_metadata((rule == RuleId::StackOverflow).then_some(MetadataFault::MaxStack));
         self.add(Verdict::Unsafe, Jvm::Accepts, Some(offset), finding);
         Verdict::Unsafe
     }

@@ -5,7 +5,7 @@
 
 use super::{Options, Phase, Stats};
 use crate::abstraction::Search;
-use crate::classfile::{ClassFile, Code, Method};
+use crate::classfile::{ClassFile, Code, MetadataFault, Method};
 use crate::loading::{EntryId, Hierarchy, Scope, World};
 use crate::typing::hotspot::Verifiers;
 use crate::typing::rules::{CurrentClass, DecodedMethod, Signatures, StaticFault};
@@ -78,6 +78,14 @@ impl<'w> Scratch<'w> {
         code: &Code,
     ) -> Result<(), StaticFault> {
         self.types.forget_unions();
-        self.decoded.decode(class, method, code, &mut self.signatures, &mut self.types)
+        let decoding =
+            self.decoded.decode(class, method, code, &mut self.signatures, &mut self.types);
+        decoding.or_else(|fault| {
+            let is_old_code = fault
+                .constraint
+                .metadata_fault()
+                .is_some_and(MetadataFault::is_legal_in_old_classes);
+            if is_old_code && self.options.tolerates_old_code { Ok(()) } else { Err(fault) }
+        })
     }
 }

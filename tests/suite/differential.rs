@@ -131,6 +131,32 @@ fn mutants(major: u8, releases: &[u16]) {
     let (linked, refused) = compare(releases, &sandbox, &names, "original");
     println!("{linked} mutants link, and {refused} do not");
     assert!(linked > names.len() / 20 && refused > names.len() / 2);
+    if releases.contains(&25) {
+        fixed_mutants_link(&sandbox, &names);
+    }
+}
+
+/// Gives `repair --fix-metadata` each mutant for which `verify` advises it.
+fn fixed_mutants_link(sandbox: &Sandbox, names: &[String]) {
+    let folders = Vec::from_iter((0..names.len()).map(|number| number.to_string()));
+    let report = sandbox.verify(&format!("--isolate --class-path original {}", folders.join(" ")));
+    let mut jobs = Vec::new();
+    for class in
+        report.classes().iter().filter(|class| class.to_string().contains("--fix-metadata"))
+    {
+        let folder = text(&class["input"]);
+        let repair =
+            format!("repair {folder} -o {folder}.out --fix-metadata --class-path original");
+        if sandbox.run(&repair).status == 0 {
+            let name = names[folder.parse::<usize>().unwrap()].clone();
+            jobs.push((name, vec![format!("{folder}.out"), "original".into()]));
+        }
+    }
+    for (job, answer) in jobs.iter().zip(java::link(sandbox, &jobs)) {
+        assert_eq!(answer, "ok", "{job:?}");
+    }
+    println!("{} mutants link once their metadata is fixed", jobs.len());
+    assert!(jobs.len() > names.len() / 100);
 }
 
 #[test]

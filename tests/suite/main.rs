@@ -20,6 +20,7 @@ mod linkage;
 mod linkage_runs;
 mod lookup;
 mod manual;
+mod metadata;
 mod method_names;
 mod models;
 mod outputs;

@@ -132,7 +132,7 @@ fn repair_path(world: &mut World, request: &Request) -> Reply {
         return Err("a repair needs one file or folder, and an output".into());
     };
     repair::check_paths(input, output)?;
-    let mut repairs = repair::repair(world, &request.options.for_repair(), None);
+    let mut repairs = repair::repair(world, &request.options.for_repair(), request.repair);
     if let Some(question) = question(world, request) {
         return Ok(question);
     }

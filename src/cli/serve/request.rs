@@ -8,6 +8,7 @@ use ahash::AHashSet;
 
 use super::message::Message;
 use crate::loading::{Input, JavaOptions};
+use crate::repair;
 use crate::support::text::encode;
 use crate::verify::{Options, Policy};
 
@@ -51,6 +52,7 @@ pub(super) struct Request {
     pub(super) operation: Operation,
     pub(super) platform: PlatformChoice,
     pub(super) options: Options,
+    pub(super) repair: repair::Settings,
     pub(super) java: JavaOptions,
     pub(super) loader: Option<Loader>,
     pub(super) inputs: Vec<Input>,
@@ -143,6 +145,7 @@ impl Request {
                 self.options.required_packages.insert(encode(&value.replace('.', "/")).into());
             }
             ("links-supertypes", _) => self.options.links_supertypes = parse(key, value)?,
+            ("fix-metadata", _) => self.repair.fixes_metadata = parse(key, value)?,
             ("budget", _) => self.options.budget = parse(key, value)?,
             ("release", _) => self.platform = PlatformChoice::Release(parse(key, value)?),
             ("jdk", _) => self.platform = PlatformChoice::Jdk(value.into()),

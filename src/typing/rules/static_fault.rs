@@ -4,7 +4,7 @@
 use super::CurrentClass;
 use crate::classfile::instruction::Undecodable;
 use crate::classfile::opcodes::Opcode;
-use crate::classfile::{Code, Offset, PoolIndex, Register, Tag, listing};
+use crate::classfile::{Code, MetadataFault, Offset, PoolIndex, Register, Tag, listing};
 use crate::support::rule_id::RuleId;
 use crate::typing::types::{Type, Types};
 
@@ -57,6 +57,17 @@ pub(crate) struct StaticFault {
 impl Constraint {
     pub(super) fn at(self, offset: Offset) -> StaticFault {
         StaticFault { offset, constraint: self }
+    }
+
+    /// `Some` if a change to the class's metadata is all that it takes to meet the constraint.
+    pub(crate) fn metadata_fault(self) -> Option<MetadataFault> {
+        match self {
+            Self::LocalIndex(_) => Some(MetadataFault::MaxLocals),
+            Self::ConstantVersion(_, needed) => Some(MetadataFault::Version(needed)),
+            Self::Subroutine => Some(MetadataFault::Subroutine),
+            Self::VariableStart | Self::VariableLength(_) => Some(MetadataFault::MisplacedVariable),
+            _ => None,
+        }
     }
 }
 

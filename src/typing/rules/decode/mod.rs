@@ -69,12 +69,13 @@ impl DecodedMethod {
         if let Some(fault) = fault {
             return Err(fault);
         }
+        // A repair can still use a method that only the verifier by type checking refuses.
+        self.collect_registers();
         if let Some(fault) = &self.type_checker_fault
             && class.file.version.has(Version::JAVA_7)
         {
             return Err(*fault);
         }
-        self.collect_registers();
         Ok(())
     }
 

@@ -236,6 +236,17 @@ public final class Verifier {
   }
 
   /**
+   * Makes {@link #repairFiles} also do what {@code bcmc repair --fix-metadata} does. That fixes the
+   * faults that change nothing that the code does, such as a broken table of local variables.
+   *
+   * @param fixes whether to fix them
+   * @return the new verifier
+   */
+  public Verifier withMetadataFixes(boolean fixes) {
+    return with("fix-metadata", Boolean.toString(fixes));
+  }
+
+  /**
    * Sets the work that is allowed for each search of a method. Beyond it, a class is undecided.
    *
    * @param units each is about one step or one stored byte

@@ -26,6 +26,10 @@ public final class RepairMojo extends ProjectMojo {
   @Parameter(property = "bcmc.allowMissing", defaultValue = "NONE")
   private AllowMissing allowMissing;
 
+  /** Also fixes the faults that change nothing that the code does, such as a low max_stack. */
+  @Parameter(property = "bcmc.fixMetadata", defaultValue = "false")
+  private boolean fixMetadata;
+
   @Override
   void run() throws IOException, MojoFailureException {
     if (ClassFiles.namesIn(outputFolder()).isEmpty()) {
@@ -35,6 +39,7 @@ public final class RepairMojo extends ProjectMojo {
     Report report =
         verifier()
             .withAllowMissing(allowMissing)
+            .withMetadataFixes(fixMetadata)
             .withClassPath(Check.inputsOf(Dependencies.of(project, artifact -> true)))
             .repairFiles(outputFolder(), outputFolder());
     if (!report.holds()) {
