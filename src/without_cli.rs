@@ -27,6 +27,9 @@ fn used_by_commands() {
     _ = (verify::verify_classes, verify::typing, verify::select_only);
     _ = (verify::certify, verify::read_certificate, report::sarif);
     _ = report::write_json as fn(Out, &'static ()) -> _;
+    _ = report::write_text as fn(Out, _, _) -> _;
+    _ = |report| report::with_problems(report, |_| Ok(()));
+    _ = |entry_point: verify::EntryPoint| entry_point;
     _ = report::write_typing as fn(Out, _) -> _;
     _ = report::write_failures as fn(Out, _, _) -> _;
     _ = report::write_junit as fn(Out, _, _) -> _;
