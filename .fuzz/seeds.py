@@ -15,6 +15,23 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 MULTIPLIER = 0x01000193
 OBJECT = "{version: 1, classes: [{name: java/lang/Object}]}"
+FORMULAS = [
+    "G !(critical1 && critical2)",
+    "[] (waiting1 -> <> (critical1 || critical2)) <-> X true",
+    "(waiting1 U critical1) R (waiting2 W false)",
+    'G (op(astore_1) -> F at(12)) && !calls("java/io/Reader.close")',
+    'G (applicable && height <= 2 && stack[0] is int) || local[1] is "java/lang/String" U (returned || threw)',
+]
+MANIFESTS = [
+    "Manifest-Version: 1.0\r\nMulti-Release: true\r\nClass-Path: a%20b.jar lib/ app.jar file:x\r\n y.jar\r\n\r\n",
+    "Main-Class: Main\nAdd-Exports: java.base/sun.nio.ch\nImplementation-Version: 1.2\nSealed: true\n\nName: demo/\nSealed: false\n",
+    "Signature-Version: 1.0\nSHA-256-Digest-Manifest: AAAA\n\nName: Main.class\nSHA1-Digest: AAAA\nSHA-256-Digest: AAAA\n\n",
+]
+ARGUMENT_FILES = [
+    "a.jar:lib/*",
+    '# A comment\n-Xmx1g -cp "a b.jar:\\\n   c\\t.jar" --add-exports java.base/sun.nio.ch=ALL-UNNAMED Main @@x',
+    "--class-path=a.jar::. --add-modules jdk.incubator.vector,java.se -classpath 'b.jar' -jar app.jar",
+]
 
 
 def save(target: str, name: str, data: bytes) -> None:
@@ -67,7 +84,26 @@ def image(classes: dict[str, bytes], compressor: str | None) -> bytes:
     return header + struct.pack(f"<{length}i{length}I", *redirects, *offsets) + attributes + strings + contents
 
 
+def output(*command: str | Path) -> bytes:
+    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, check=False).stdout
+
+
+def save_texts(bcmc: str) -> None:
+    """The seeds of the targets that read text."""
+    for target, texts in {"formula": FORMULAS, "manifest": MANIFESTS, "argument_file": ARGUMENT_FILES}.items():
+        for number, text in enumerate(texts):
+            save(target, str(number), text.encode())
+    for target, pattern in {"structure": "kripke/*.yaml", "annotations": "overflow/*.annotations.yaml"}.items():
+        for path in (ROOT / "models").glob(pattern):
+            save(target, path.name, path.read_bytes())
+    for name in ["wrong-operand", "uneven-heights", "newer-method"]:
+        save("baseline", name, output(bcmc, "verify", ROOT / f"models/{name}.yaml", "--format", "json", "--policy", "runtime"))
+    for name, *flags in [["polymorphic-subroutine"], ["supremum-of-classes"], ["overflow/counter", "--overflow"]]:
+        save("certificate", name, output(bcmc, "certify", ROOT / f"models/{name}.yaml", "-o", "/dev/stdout", *flags))
+
+
 def main(bcmc: str) -> None:
+    save_texts(bcmc)
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch)
         (out / "object.yaml").write_text(OBJECT)
@@ -75,11 +111,16 @@ def main(bcmc: str) -> None:
             save("model", model.name, model.read_bytes())
             subprocess.run([bcmc, "assemble", model, "-o", out], check=True, stdout=subprocess.DEVNULL)
         if shutil.which("javac"):
-            subprocess.run(["javac", "-g", "-parameters", "-d", out, ROOT / "tests/java/Samples.java"], check=True)
+            sources = [ROOT / "tests/java/Samples.java", *(ROOT / "tests/java/programs").glob("*.java")]
+            subprocess.run(["javac", "-g", "-parameters", "-d", out, *sources], check=True)
         classes = {path.relative_to(out).as_posix(): path.read_bytes() for path in sorted(out.rglob("*.class"))}
     for name, data in classes.items():
-        save("class", name, data)
-        save("class", f"old-{name}", data[:7] + bytes([50]) + data[8:])
+        for target in ["class", "repair"]:
+            save(target, name, data)
+            save(target, f"old-{name}", data[:7] + bytes([50]) + data[8:])
+        if b"\0\3run" in data:
+            save("run", name, b"run 3\n" + data)
+    save("run", "pick", b"pick false\n" + classes["demo/Pick.class"])
 
     few = {name: classes[name] for name in ["java/lang/Object.class", "demo/Pick.class"]}
     versioned = {"META-INF/MANIFEST.MF": b"Multi-Release: true\n", "META-INF/versions/9/demo/Pick.class": few["demo/Pick.class"]}

@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+use std::io::Write;
 use std::sync::LazyLock;
 
 use bcmc::{Input, Jvm, Policy, Verdict, Verifier};
@@ -18,4 +19,37 @@ pub fn verify(name: &str, bytes: &[u8]) {
         let is_faulty = matches!(class.verdict(), Verdict::Unsafe | Verdict::Malformed);
         assert!(!is_faulty || class.jvm() != Jvm::Accepts, "a JVM links a faulty class:\n{report}");
     }
+}
+
+/// A small class that is safe.
+pub const MAIN: &[u8] = include_bytes!("../../tests/stored/Main.class");
+
+/// Runs the command in this process, and returns its exit status. `None` if its flags are refused.
+pub fn bcmc(words: &[&str]) -> Option<u8> {
+    bcmc::run_for_fuzzing(&[&["--budget", &BUDGET.to_string()], words].concat())
+}
+
+/// Writes a file into a scratch folder, and returns its path.
+pub fn save(name: &str, bytes: &[u8]) -> String {
+    static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
+    let path = FOLDER.path().join(name);
+    std::fs::write(&path, bytes).unwrap();
+    path.to_string_lossy().into()
+}
+
+pub fn project_file(path: &str) -> String {
+    format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A jar with these entries, which are not compressed.
+pub fn jar(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (name, contents) in entries {
+        let (mut entry, settings) = archive.new_file(name).start().unwrap();
+        let mut writer = settings.wrap(&mut entry);
+        writer.write_all(contents).unwrap();
+        let (_, descriptor) = writer.finish().unwrap();
+        entry.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap()
 }

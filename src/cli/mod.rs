@@ -119,16 +119,26 @@ fn dispatch(command: Command, environment: &Environment) -> Result<Status, Failu
 }
 
 pub(crate) fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse();
+    ExitCode::from(run(Cli::parse()))
+}
+
+/// Runs a command in this process, and returns its exit status. `None` if its flags are refused.
+#[cfg(fuzzing)]
+pub fn run_for_fuzzing(words: &[&str]) -> Option<u8> {
+    Cli::try_parse_from(["bcmc"].iter().chain(words)).ok().map(run)
+}
+
+/// Returns the exit status.
+fn run(Cli { command, global }: Cli) -> u8 {
     let outcome = global.resolve().and_then(|environment| dispatch(command, &environment));
     let status = outcome.unwrap_or_else(|failure| {
         console::print_failure(&failure);
         Status::Unreadable
     });
-    ExitCode::from(match status {
+    match status {
         Status::Holds => 0,
         Status::Refused => 1,
         Status::Unreadable => 2,
         Status::Undecided => 3,
-    })
+    }
 }

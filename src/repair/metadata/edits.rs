@@ -1,11 +1,18 @@
 //! The fixes that need no types: the version, `max_locals`, empty handlers and debug tables.
 
-use super::Extent;
 use crate::classfile::debug_tables::Dropped;
 use crate::classfile::raw::{RawClass, RawMethod, with_version};
 use crate::classfile::{MetadataFault, Pool, Release, peek_major};
 use crate::repair::outcome::{Fix, FixKind};
 use crate::support::text::count;
+
+/// Which faults to fix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::repair) enum Extent {
+    /// Only `max_stack` and `max_locals`, which a generator may have left out.
+    Sizes,
+    All,
+}
 
 /// The new bytes of a class with these `faults`, and what was done. `None` if nothing can be done.
 pub(super) fn apply(

@@ -14,13 +14,7 @@ use crate::classfile::MetadataFault;
 use crate::loading::{EntryId, World};
 use crate::verify::{self, ClassReport, Options, Report};
 
-/// Which faults to fix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Extent {
-    /// Only `max_stack` and `max_locals`, which a generator may have left out.
-    Sizes,
-    All,
-}
+pub(super) use edits::Extent;
 
 pub(super) struct Fixed {
     /// The report on the classes as they are now.

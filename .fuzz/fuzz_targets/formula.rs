@@ -1,0 +1,11 @@
+//! The parser of formulas, with the automata and the searches behind it.
+
+#![no_main]
+
+use bcmc_fuzz::{bcmc, project_file};
+
+libfuzzer_sys::fuzz_target!(|formula: &str| {
+    let flag = format!("--ltl={formula}");
+    bcmc(&["check", &project_file("models/kripke/mutex.yaml"), &flag]);
+    bcmc(&["check", &project_file("models/polymorphic-subroutine.yaml"), &flag]);
+});
