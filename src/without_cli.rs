@@ -82,7 +82,7 @@ fn used_by_commands() {
         _ => {}
     };
     _ = (flow::Outside::Handed, flow::report::chain_as_json);
-    _ = flow::report::write_flow as fn(Out, _) -> _;
+    _ = flow::report::write_flow as fn(Out, _, _) -> _;
     _ = flow::report::write_flow_graph as fn(Out, _) -> _;
     _ = flow::report::write_chain as fn(Out, _) -> _;
     _ = flow::report::write_chain_graph as fn(Out, _) -> _;

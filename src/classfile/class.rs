@@ -22,6 +22,8 @@ pub(crate) struct ClassFile<'a> {
     pub(crate) nest_members: Vec<&'a [u8]>,
     /// The body of its `BootstrapMethods` attribute.
     pub(super) bootstraps: &'a [u8],
+    /// The position of its own table of attributes in the file.
+    pub(super) attributes_at: usize,
 }
 
 impl ClassFile<'_> {

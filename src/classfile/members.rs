@@ -49,6 +49,11 @@ impl Field<'_> {
         let row: &[u8; 6] = pool.bytes[self.at..].first_chunk().expect("the member was read whole");
         [1, 2].map(|column| PoolIndex(column_of(row, column)))
     }
+
+    /// The position of its table of attributes, which follows its flags, name and descriptor.
+    pub(super) fn attributes_at(&self) -> usize {
+        self.at + 6
+    }
 }
 
 impl Method<'_> {

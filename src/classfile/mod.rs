@@ -9,6 +9,7 @@
 //! - [`pool_builder`], [`encode`] and [`edit`] write classes, for repairs and the [`assembler`].
 //! - [`raw`] and [`debug_tables`] edit a class that the format checks refuse.
 
+mod annotations;
 pub(crate) mod assembler;
 mod attribute;
 mod attribute_kind;
@@ -44,11 +45,13 @@ mod pool_strings;
 pub(crate) mod raw;
 mod reader;
 mod release;
+pub(crate) mod signature;
 pub(crate) mod stack_map;
 mod stub;
 pub(crate) mod type_annotations;
 mod version;
 
+pub(crate) use annotations::{Declaration, Mention};
 pub(crate) use class::ClassFile;
 pub(crate) use code::{Code, Handler};
 pub(crate) use error::FormatError;

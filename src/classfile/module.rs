@@ -18,6 +18,8 @@ pub(crate) struct ModuleInfo {
     pub(crate) opened_or_qualified_packages: Vec<String>,
     pub(crate) uses: Vec<String>,
     pub(crate) provides: Vec<String>,
+    /// The classes that implement each service of `provides`. The platform's index leaves them out.
+    pub(crate) providers: Vec<Vec<String>>,
     /// Its `ModulePackages` attribute.
     pub(crate) packages: Option<Vec<String>>,
     /// Whether a JVM resolves this module only on request, as it does for incubator modules.
@@ -83,7 +85,7 @@ impl ModuleInfo {
         self.uses = read_names(body, pool)?;
         for _ in 0..body.u16().ok()? {
             self.provides.push(read_name(body, pool)?);
-            let _providers = body.table::<2>().ok()?;
+            self.providers.push(read_names(body, pool)?);
         }
         Some(())
     }

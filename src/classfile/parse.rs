@@ -57,6 +57,7 @@ impl<'a> ClassFile<'a> {
             nest_host: None,
             nest_members: Vec::new(),
             bootstraps: &[],
+            attributes_at: reader.position(),
         };
         class_attributes::read(&mut class, &mut reader, requirements.bootstrap_methods)?;
 

@@ -3,6 +3,7 @@
 //! Only the part that points into the code is decoded, so that a repair can update it.
 
 use super::Offset;
+use super::annotations::walk_annotation;
 use super::pool_builder::{TooLarge, row, table};
 use super::reader::Reader;
 
@@ -48,31 +49,8 @@ fn read_one<'a>(reader: &mut Reader<'a>) -> Option<TypeAnnotation<'a>> {
     reader.skip(usize::from(target_type >= 0x47)).ok()?;
     let steps = reader.u8().ok()?;
     reader.skip(2 * usize::from(steps)).ok()?;
-    skip_annotation(reader)?;
+    walk_annotation(reader, &mut |_, _| {})?;
     Some(TypeAnnotation { target_type, target, rest: &rest[..rest.len() - reader.rest().len()] })
-}
-
-/// Skips one annotation (JVMS 4.7.16). Values can nest to any depth, so this uses an explicit stack
-/// instead of recursion.
-fn skip_annotation(reader: &mut Reader) -> Option<()> {
-    // An open list is the number of values that remain in it, and whether they have names.
-    let read_header = |reader: &mut Reader| {
-        reader.skip(2).and_then(|()| reader.u16()).ok().map(|count| (count, true))
-    };
-    let mut open_lists = vec![read_header(reader)?];
-    while let Some((remaining, are_named)) = open_lists.pop() {
-        let Some(remaining) = remaining.checked_sub(1) else { continue };
-        open_lists.push((remaining, are_named));
-        reader.skip(2 * usize::from(are_named)).ok()?;
-        match reader.u8().ok()? {
-            b'@' => open_lists.push(read_header(reader)?),
-            b'[' => open_lists.push((reader.u16().ok()?, false)),
-            b'e' => reader.skip(4).ok()?,
-            tag if b"BCDFIJSZsc".contains(&tag) => reader.skip(2).ok()?,
-            _ => return None,
-        }
-    }
-    Some(())
 }
 
 impl TypeAnnotation<'_> {

@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::builder::Resettable;
+use clap::{Arg, Args, ValueEnum};
 
 use super::environment::Environment;
 use super::failure::Failure;
+use super::filter::Filter;
 use super::streams::Stream;
 use super::{console, inputs};
 use crate::analyses::flow::{self, Answer, EntryError, Request, report};
@@ -16,11 +18,16 @@ use crate::verify::{Options, Status};
 const EXAMPLES: &str = "\
 Examples:
   bcmc flow app.jar lib/*.jar
+  bcmc flow app.jar lib/*.jar --include 'com/acme/**' --all
   bcmc flow library.jar --entry public --format json
   bcmc flow app.jar --entry demo/Main.main --why demo/Legacy.load";
 
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(
+    after_help = EXAMPLES,
+    mut_arg("include", |flag| report_filter(flag, "Report only on the classes that match, such as 'com/acme/**' or '*Impl'; may be repeated")),
+    mut_arg("exclude", |flag| report_filter(flag, "Do not report on the classes that match; may be repeated")),
+)]
 pub(super) struct Arguments {
     /// Class files, folders, jars, wars, jmods or YAML models, which together form one program
     #[arg(required = true, value_name = "INPUT")]
@@ -40,6 +47,16 @@ pub(super) struct Arguments {
     /// Analyse code whose safety depends on missing classes
     #[arg(long)]
     allow_missing: bool,
+    /// Print every call, cast and unreachable method, however long the text gets
+    #[arg(long)]
+    all: bool,
+    #[command(flatten)]
+    filter: Filter,
+}
+
+/// Adapts a flag of [`Filter`], which here chooses the classes of the report and not of the analysis.
+fn report_filter(flag: Arg, help: &'static str) -> Arg {
+    flag.help(help).conflicts_with(Resettable::Reset).conflicts_with("why")
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -72,18 +89,22 @@ enum Format {
 pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<Status, Failure> {
     let mut world = environment.open(&arguments.inputs, false)?;
     let options = Options { allow_missing: arguments.allow_missing, ..environment.options() };
-    let status = inputs::require_safe(&mut world, &options, environment.console)?;
-    if status != Status::Holds {
-        return Ok(status);
+    let verified = inputs::verify_first(&mut world, &options, environment.console)?;
+    if verified.status() != Status::Holds {
+        return Ok(verified.status());
     }
+    let findings = verified.classes.into_iter().flat_map(|class| class.findings);
     let request = Request {
         entries: &arguments.entry,
         why: arguments.why.as_deref(),
         outside: arguments.outside.into(),
         budget: options.budget,
+        classes: &arguments.filter.classes(&world, environment.console)?,
+        lists_all_calls: arguments.all || arguments.format != Format::Text,
+        missing: &findings.filter_map(|finding| finding.missing_class).collect(),
     };
     match flow::analyse_inputs(&world, &request, warn_of_shadowed) {
-        Ok(answer) => print_answer(answer, arguments.format),
+        Ok(answer) => print_answer(answer, arguments),
         Err(error) => Err(entry_failure(&world, error)),
     }
 }
@@ -108,12 +129,13 @@ fn entry_failure(world: &World, error: EntryError) -> Failure {
     }
 }
 
-fn print_answer(answer: Answer, format: Format) -> Result<Status, Failure> {
+fn print_answer(answer: Answer, arguments: &Arguments) -> Result<Status, Failure> {
+    let &Arguments { format, all, .. } = arguments;
     let stream = Stream::Stdout;
     match answer {
         Answer::Flow(flow) => {
             match format {
-                Format::Text => stream.print_text(|out| report::write_flow(out, &flow))?,
+                Format::Text => stream.print_text(|out| report::write_flow(out, &flow, all))?,
                 Format::Json => stream.print_json(&flow)?,
                 Format::Dot => stream.print_raw(|out| report::write_flow_graph(out, &flow))?,
             }

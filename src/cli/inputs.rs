@@ -9,7 +9,7 @@ use crate::loading::{self, World};
 use crate::support::text::printable;
 use crate::support::{limits, output};
 use crate::verify::report::{self, Detail};
-use crate::verify::{self, Baseline, EntryPoint, Options, Selection, Status};
+use crate::verify::{self, Baseline, EntryPoint, Options, Report, Selection, Status};
 
 /// The method that `--method` names, once for each input class of that name.
 fn select(world: &World, method: &str) -> Result<Vec<Selection>, Failure> {
@@ -91,6 +91,15 @@ pub(super) fn require_safe(
     options: &Options,
     console: Console,
 ) -> Result<Status, Failure> {
+    Ok(verify_first(world, options, console)?.status())
+}
+
+/// Like [`require_safe`], for a command that needs the verifier's report.
+pub(super) fn verify_first(
+    world: &mut World,
+    options: &Options,
+    console: Console,
+) -> Result<Report, Failure> {
     let report =
         with_progress_bar(options, console, |options| verify::verify(world, options, None));
     console.print_input_problems(&report);
@@ -98,7 +107,7 @@ pub(super) fn require_safe(
         report::write_failures(&mut anstream::stderr().lock(), &report, Detail::Short)?;
         console::print_error("only code that is safe is analysed");
     }
-    Ok(report.status())
+    Ok(report)
 }
 
 pub(super) fn read_baseline(path: &Path) -> Result<Baseline, Failure> {

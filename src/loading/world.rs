@@ -26,7 +26,7 @@ use super::prefetch::Fetcher;
 use super::problem::{InputError, Warning, WarningKind};
 use super::summary::{Summary, package_of};
 use super::warnings::{self, Flaw};
-use crate::classfile::{self, ClassFile, FormatError, Release};
+use crate::classfile::{self, ClassFile, FormatError, ModuleInfo, Release};
 
 /// What the look-ups have found that matters after the pass.
 #[derive(Default)]
@@ -244,6 +244,20 @@ impl World {
             services.map(move |service| (catalog.describe_container(id), service))
         };
         catalog.container_ids().flat_map(of_container).collect()
+    }
+
+    /// Like [`World::services`], for the `provides` clauses of their module descriptors.
+    pub(crate) fn module_services(&self) -> Vec<(String, Service)> {
+        let catalog = self.catalog();
+        let of_container = |id| {
+            let descriptor = catalog.container(id).module_info.as_ref()?;
+            let module = ModuleInfo::parse(descriptor.read(&mut Unpacker::default()).ok()?)?;
+            let service = move |(name, providers)| {
+                (catalog.describe_container(id), Service { name, providers: Ok(providers) })
+            };
+            Some(module.provides.into_iter().zip(module.providers).map(service))
+        };
+        catalog.container_ids().filter_map(of_container).flatten().collect()
     }
 
     /// A sentence on the other copies of a class, if the class at `user` might have met one instead.

@@ -222,6 +222,9 @@ pub(crate) const EXACT_PAGE_STATES: usize = 200;
 /// Each call is still reported with its own targets.
 pub(crate) const FLOW_TARGETS: usize = 6;
 
+/// Without `--all`, a text report of `flow` that has more lines than this is replaced by a digest.
+pub(crate) const FLOW_LINES: usize = 60;
+
 /// Runs in one search for arguments.
 pub(crate) const SEARCH_TRIES: usize = 4_000;
 

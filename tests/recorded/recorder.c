@@ -1,7 +1,7 @@
 /* A JVM agent that records which methods run, and who calls them.
  *
- * `-agentpath:recorder.so=PREFIX` puts a breakpoint at the start of each method of the classes whose
- * names begin with PREFIX, before any of their code can run. So no method is missed. Each hit is a line
+ * `-agentpath:recorder.so=PREFIXES` puts a breakpoint at the start of each method of the classes whose
+ * names begin with one of PREFIXES, before any of their code can run. So no method is missed. Each hit is a line
  * of `run.log`: the method and, if it has a caller, a tab, the caller, a tab, and the call's offset. */
 
 #include <jvmti.h>
@@ -14,7 +14,8 @@
 enum { HITS = 200, COUNTERS = 1 << 20, FRAMES = 8 };
 
 static unsigned hits[COUNTERS];
-static char *prefix;
+/* They are separated by spaces. */
+static char *prefixes;
 static FILE *log_file;
 
 static void check(jvmtiError error) {
@@ -42,6 +43,15 @@ static int is_lambda(const char *signature) {
     return strstr(signature, "$$Lambda") != NULL;
 }
 
+static int has_prefix(const char *name) {
+    for (const char *prefix = prefixes;; prefix++) {
+        size_t length = strcspn(prefix, " ");
+        if (strncmp(name, prefix, length) == 0) return 1;
+        prefix += length;
+        if (*prefix == '\0') return 0;
+    }
+}
+
 /* `a/B.run(I)V` */
 static void write_title(jvmtiEnv *jvm, jmethodID method) {
     char *owner = owner_of(jvm, method), *name, *descriptor;
@@ -53,7 +63,7 @@ static void JNICALL on_class(jvmtiEnv *jvm, JNIEnv *jni, jthread thread, jclass 
     const char *signature = signature_of(jvm, class);
     jint count, modifiers;
     jmethodID *methods;
-    if (strncmp(signature + 1, prefix, strlen(prefix)) != 0 || is_lambda(signature)) return;
+    if (!has_prefix(signature + 1) || is_lambda(signature)) return;
     check((*jvm)->GetClassMethods(jvm, class, &count, &methods));
     for (jint next = 0; next < count; next++) {
         const jint native_or_abstract = 0x0100 | 0x0400;
@@ -85,7 +95,7 @@ JNIEXPORT jint JNICALL Agent_OnLoad(JavaVM *machine, char *options, void *reserv
     jvmtiEnv *jvm;
     jvmtiCapabilities wanted = {.can_generate_breakpoint_events = 1};
     jvmtiEventCallbacks callbacks = {.ClassPrepare = on_class, .Breakpoint = on_hit};
-    prefix = strdup(options ? options : "");
+    prefixes = strdup(options ? options : "");
     log_file = fopen("run.log", "a");
     if (!log_file || (*machine)->GetEnv(machine, (void **)&jvm, JVMTI_VERSION_1_2) != JNI_OK) return JNI_ERR;
     check((*jvm)->AddCapabilities(jvm, &wanted));

@@ -194,3 +194,116 @@ fn an_exception_passes_through_a_method_that_does_not_catch_it() {
         assert_eq!(targets(&flow, "t/A.run", "tell"), [["t/A.tell()V"]]);
     }
 }
+
+const NEW_OBJECT: &str = "aload_0 | invokespecial java/lang/Object.<init>()V | return";
+
+/// A program that calls `log` if a field is set. Only `code`, which gets the object, can set it.
+fn with_flag(code: &str) -> Sandbox {
+    let main = format!(
+        "new t/A | dup | invokespecial t/A.<init>()V | dup | {code} | getfield t/A.on:Z | ifeq end | invokestatic t/A.log()V | end: | return"
+    );
+    let methods =
+        [method("<init>()V", NEW_OBJECT), method("main()V", &main), method("log()V", "return")];
+    let sandbox = Sandbox::new();
+    let fields = "[{name: 'on', descriptor: Z, flags: [private]}]";
+    let class = format!("{{name: t/A, fields: {fields}, methods: [{}]}}", methods.join(", "));
+    sandbox.write("a.yaml", model(&[class]));
+    sandbox
+}
+
+#[test]
+fn missing_code_may_fill_an_object_and_is_named_in_every_format() {
+    let why = "flow a.yaml --outside handed --allow-missing --why log";
+    let printed = with_flag(
+        "invokestatic java/lang/String.valueOf(Ljava/lang/Object;)Ljava/lang/String; | pop",
+    );
+    assert_eq!(printed.run(why).out, "t/A.log()V is unreachable\n");
+    let filled = with_flag("invokestatic absent/Json.fill(Ljava/lang/Object;)V");
+    assert_eq!(filled.run(why).status, 0);
+    let flow = filled.run("flow a.yaml --allow-missing --format json").json();
+    assert_eq!([strings(&flow["open"]), strings(&flow["missing"])], [["t/A"], ["absent/Json"]]);
+
+    let unrelated = with_flag("pop | invokestatic absent/Json.start()V");
+    for flags in ["--format text", "-q", "--format json", "--format dot"] {
+        for command in [why, "flow a.yaml --allow-missing"] {
+            let run = unrelated.run(&format!("{command} {flags}"));
+            let lowercase = run.out.to_lowercase();
+            assert!(lowercase.contains("missing") && lowercase.contains("absent/json"), "{run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_service_file_that_cannot_be_read_is_reported() {
+    let sandbox = Sandbox::new();
+    let class = format!("{{name: t/A, methods: [{}]}}", method("main()V", "return"));
+    sandbox.assemble("classes", &model(&[class]));
+    let path = "classes/META-INF/services/t.Plugin";
+    sandbox.write(path, "");
+    std::fs::File::create(sandbox.path(path)).unwrap().set_len(1 << 30).unwrap();
+    assert!(sandbox.run("flow classes").out.contains("the providers of t/Plugin are not known"));
+}
+
+/// `t/C0` to `t/C{count - 1}` implement `t/Task`. The main method calls `run` on an object of each, and
+/// then on either of the first two. It ends with a cast that fails.
+fn many_tasks(count: usize) -> Sandbox {
+    let new = |number| format!("new t/C{number} | dup | invokespecial t/C{number}.<init>()V");
+    let run = "invokeinterface t/Task.run()V";
+    let mut code = Vec::from_iter((0..count).map(|number| format!("{} | {run}", new(number))));
+    code.push(format!("{} | iload_0 | ifeq call | pop | {} | call: | {run}", new(0), new(1)));
+    code.push("ldc class t/C0 | invokevirtual java/lang/Class.getName()Ljava/lang/String; | invokestatic java/lang/Class.forName(Ljava/lang/String;)Ljava/lang/Class; | pop".into());
+    code.push(format!("{} | checkcast t/C1 | return", new(0)));
+    let mut classes = vec![
+        format!("{{name: t/Main, methods: [{}]}}", method("start(I)V", &code.join(" | "))),
+        "{name: t/Task, flags: [public, interface, abstract], methods: [{name: run, descriptor: ()V, flags: [public, abstract]}]}".into(),
+    ];
+    for number in 0..count {
+        let mut methods =
+            vec![method("<init>()V", NEW_OBJECT), method("run()V flags: [public]", "return")];
+        methods
+            .extend((0..number % 5).map(|unused| method(&format!("unused{unused}()V"), "return")));
+        classes.push(format!(
+            "{{name: t/C{number}, interfaces: [t/Task], methods: [{}]}}",
+            methods.join(", ")
+        ));
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.yaml", model(&classes));
+    sandbox
+}
+
+#[test]
+fn a_call_with_few_receivers_keeps_its_own_targets_among_many() {
+    let flow = many_tasks(40).run("flow a.yaml --entry start --format json").json();
+    let run = |number| format!("t/C{number}.run()V");
+    let mut expected = Vec::from_iter((0..40).map(|number| vec![run(number)]));
+    expected.push(vec![run(0), run(1)]);
+    assert_eq!(targets(&flow, "t/Main", "t/Task.run"), expected);
+}
+
+#[test]
+fn long_text_is_a_digest_unless_all_is_asked_for() {
+    let sandbox = many_tasks(40);
+    let digest = sandbox.run("flow a.yaml --entry start").out;
+    insta::assert_snapshot!(digest);
+    let all = sandbox.run("flow a.yaml --entry start --all").out;
+    assert_eq!(all.matches(".unused").count(), 80);
+    assert_eq!(all.matches("-> t/C").count(), 42);
+    assert_eq!(all.lines().last(), digest.lines().last());
+}
+
+#[test]
+fn a_filter_narrows_the_report_but_not_the_analysis_or_what_qualifies_it() {
+    let sandbox = many_tasks(40);
+    let flow =
+        sandbox.run("flow a.yaml --entry start --include C1* --exclude C1? --format json").json();
+    assert_eq!(strings(&flow["unreachable"]), ["t/C1.unused0()V"]);
+    assert_eq!([&flow["summary"]["reachable"], &flow["summary"]["methods"]], [2, 3]);
+    assert_eq!(flow["casts"].as_array().unwrap().len(), 0);
+    let reflective = &flow["calls"][flow["reflective"][0].as_u64().unwrap() as usize];
+    assert!(text(&reflective["instruction"]).contains("forName"));
+    assert!(sandbox.run("flow a.yaml --entry start --include C1").out.starts_with("Calls\n"));
+    for refused in ["--include Absent", "--include C1 --why unused3"] {
+        assert_eq!(sandbox.run(&format!("flow a.yaml --entry start {refused}")).status, 2);
+    }
+}

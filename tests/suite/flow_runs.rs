@@ -9,10 +9,10 @@ use crate::flow::{strings, targets};
 use crate::support::recorder::{Record, record};
 use crate::support::{ROOT, Sandbox, java, text};
 
-const MODELS: [&str; 2] = ["any", "handed"];
+pub(crate) const MODELS: [&str; 2] = ["any", "handed"];
 
 /// No method that ran may be called unreachable, and each call must have run one of its targets.
-fn assert_covers(flow: &Value, record: &Record) {
+pub(crate) fn assert_covers(flow: &Value, record: &Record) {
     let dead = strings(&flow["unreachable"]);
     let ran_anyway = dead.iter().filter(|&&method| record.methods.contains(method));
     assert_eq!(Vec::from_iter(ran_anyway), [&""; 0]);

@@ -9,6 +9,7 @@ mod differential;
 mod explain;
 mod exports;
 mod flow;
+mod flow_reflection;
 mod flow_runs;
 mod gates;
 mod inputs;

@@ -8,58 +8,50 @@ use ahash::AHashMap;
 use super::constraints::Callee;
 use super::context::Context;
 use super::dispatch::{ALL_TARGETS, Target};
-use super::findings::{Call, Flow};
+use super::findings::{Call, Extent, Flow};
+use super::ids::SelectorId;
 use super::kinds::Kind;
 use super::lattice::{Lattice, Set};
-use super::recorder::Recorder;
-use crate::classfile::Flags;
+use super::recorder::{CallSite, Location, Recorder};
 use crate::classfile::opcodes::Opcode as Op;
-
-/// Methods that may do what the analysis does not model. Each row has a class, whose subtypes count
-/// too, and a prefix of the method's name.
-const REFLECTIVE: &[(&str, &str)] = &[
-    ("java/util/ResourceBundle", "getBundle"),
-    ("java/io/ObjectInput", "readObject"),
-    ("java/io/ObjectInputStream", "readUnshared"),
-    ("java/lang/invoke/MethodHandleProxies", ""),
-    ("java/lang/invoke/MethodHandles$Lookup", "ensureInitialized"),
-    ("java/lang/Class", "forName"),
-    ("java/lang/Class", "newInstance"),
-    ("java/lang/ClassLoader", "loadClass"),
-    ("java/lang/ClassLoader", "defineClass"),
-    ("java/lang/reflect/Constructor", "newInstance"),
-    ("java/lang/reflect/Method", "invoke"),
-    ("java/lang/reflect/Field", "get"),
-    ("java/lang/reflect/Field", "set"),
-    ("java/lang/reflect/Proxy", "newProxyInstance"),
-    ("java/lang/invoke/MethodHandles$Lookup", "find"),
-    ("java/lang/invoke/MethodHandles$Lookup", "unreflect"),
-    ("java/lang/invoke/MethodHandles$Lookup", "define"),
-    ("java/util/ServiceLoader", "load"),
-    ("java/io/ObjectOutputStream", "writeObject"),
-    ("sun/misc/Unsafe", ""),
-    ("jdk/internal/misc/Unsafe", ""),
-];
+use crate::classfile::{Flags, Offset};
+use crate::loading::resolution::MethodId;
+use crate::support::limits;
 
 /// What the report says about the targets of a call. Many calls have the same targets, and share this.
 struct Description {
-    names: Rc<BTreeSet<Rc<str>>>,
     has_one_target_inside: bool,
     is_outside: bool,
     is_reflective: bool,
     is_native: bool,
+    /// The names of the targets, once a call that is listed has needed them.
+    names: Option<Rc<BTreeSet<Rc<str>>>>,
 }
 
 impl Description {
-    fn of(cx: &Context, recorder: &Recorder, names: &mut TargetNames, targets: &[Target]) -> Self {
+    fn of(cx: &mut Context, recorder: &Recorder, targets: &[Target]) -> Self {
         let targets = recorder.expand_lambdas(targets);
         Self {
-            names: Rc::new(targets.iter().filter_map(|&target| names.get(cx, target)).collect()),
             has_one_target_inside: has_one_target_inside(targets.iter().copied()),
             is_outside: targets.iter().any(|target| matches!(target, Target::Outside(..))),
             is_reflective: targets.iter().any(|&target| is_reflective(cx, target)),
             is_native: targets.iter().any(|&target| is_native(cx, target)),
+            names: None,
         }
+    }
+}
+
+/// The targets of a call, as a key that is quick to hash.
+#[derive(PartialEq, Eq, Hash)]
+enum TargetsKey<'r> {
+    Few(&'r [Target]),
+    /// Calls with the same many targets mostly share one list.
+    Many(*const [Target]),
+}
+
+impl<'r> TargetsKey<'r> {
+    fn of(targets: &'r [Target]) -> Self {
+        if targets.len() < limits::FLOW_TARGETS { Self::Few(targets) } else { Self::Many(targets) }
     }
 }
 
@@ -86,13 +78,9 @@ fn has_one_target_inside(targets: impl Iterator<Item = Target>) -> bool {
     targets.filter(|target| matches!(target, Target::Inside(_))).count() == 1
 }
 
-fn is_reflective(cx: &Context, target: Target) -> bool {
+fn is_reflective(cx: &mut Context, target: Target) -> bool {
     let Target::Outside(_, holder, selector) = target else { return false };
-    let name = cx.dispatcher.name(selector).name;
-    REFLECTIVE.iter().any(|(class, prefix)| {
-        name.starts_with(prefix.as_bytes())
-            && cx.program.linker.is_subtype_of_named(holder, class.as_bytes())
-    })
+    cx.service(holder, selector).is_some_and(|service| service.is_listed)
 }
 
 fn is_native(cx: &Context, target: Target) -> bool {
@@ -109,59 +97,96 @@ fn all_receivers(cx: &mut Context) -> Set {
     all
 }
 
-/// Adds the calls to `flow`, with their counts.
-pub(super) fn add_calls(flow: &mut Flow, cx: &mut Context, recorder: &Recorder) {
+/// Counts the virtual calls that name a class of the inputs.
+struct VirtualCallCounter {
+    all_receivers: Set,
+    is_single_by_hierarchy: AHashMap<SelectorId, bool>,
+}
+
+impl VirtualCallCounter {
+    fn add(&mut self, flow: &mut Flow, cx: &mut Context, selector: SelectorId, is_single: bool) {
+        if !cx.program.is_input(cx.dispatcher.owner(selector)) {
+            return;
+        }
+        let by_hierarchy = *self.is_single_by_hierarchy.entry(selector).or_insert_with(|| {
+            let targets = cx.dispatch(&self.all_receivers, selector, ALL_TARGETS);
+            has_one_target_inside(targets.iter().map(|&(target, _)| target))
+        });
+        let counts = &mut flow.summary.calls;
+        counts.virtual_calls += 1;
+        counts.single_target += usize::from(is_single);
+        counts.single_target_by_hierarchy += usize::from(by_hierarchy);
+    }
+}
+
+/// Where a call is reported. A lambda's own call is reported only if it is reflective. That is done where
+/// the lambda is created, since the lambda may have no callers but code outside.
+fn place_of(
+    cx: &mut Context,
+    recorder: &Recorder,
+    mut location: Location,
+    site: &CallSite,
+) -> Option<(MethodId, Offset)> {
+    if let (Callee::Lambda(lambda), _) = location
+        && (site.hands_out_class || site.targets.iter().any(|&target| is_reflective(cx, target)))
+    {
+        location = *recorder.lambda_origins.get(&lambda)?;
+    }
+    match location {
+        (Callee::Method(method), offset) => Some((method, offset)),
+        _ => None,
+    }
+}
+
+/// Adds the calls to `flow`, with their counts. A reflective or native call qualifies the answer for
+/// every class, so it is added wherever it is.
+pub(super) fn add_calls(flow: &mut Flow, cx: &mut Context, recorder: &Recorder, extent: Extent) {
+    let is_in_extent = |&(callee, _): &Location| matches!(callee, Callee::Method(method) if extent.classes.contains(&method.class));
+    flow.is_abridged = !extent.lists_all_calls
+        && recorder.calls.keys().copied().filter(is_in_extent).count() > limits::FLOW_LINES;
     let mut names = TargetNames::default();
     let mut descriptions = AHashMap::new();
     let mut instructions = AHashMap::new();
-    let mut single_by_hierarchy = AHashMap::new();
-    let all_receivers = all_receivers(cx);
-    for (&location, site) in &recorder.calls {
-        // A lambda's own call is reported only if it is reflective. It is reported where the lambda is
-        // created, since the lambda may have no callers but code outside.
-        let lambda_origin = match location {
-            (Callee::Lambda(lambda), _) => recorder.lambda_origins.get(&lambda).copied(),
-            _ => None,
-        };
-        let is_in_lambda = lambda_origin.is_some();
-        if is_in_lambda && !site.targets.iter().any(|&target| is_reflective(cx, target)) {
-            continue;
-        }
-        let (caller, offset) = lambda_origin.unwrap_or(location);
-        let Some(method) = names.get(cx, Target::Inside(caller)) else { continue };
-        let targets: &Description = descriptions
-            .entry(&site.targets)
-            .or_insert_with(|| Description::of(cx, recorder, &mut names, &site.targets));
-        let owner = cx.dispatcher.owner(site.selector);
+    let mut counter = VirtualCallCounter {
+        all_receivers: all_receivers(cx),
+        is_single_by_hierarchy: AHashMap::new(),
+    };
+    for (location, site) in &recorder.calls {
+        let Some((caller, offset)) = place_of(cx, recorder, *location, site) else { continue };
+        let description = descriptions
+            .entry(TargetsKey::of(&site.targets))
+            .or_insert_with(|| Description::of(cx, recorder, &site.targets));
         let is_virtual = matches!(site.opcode, Op::INVOKEVIRTUAL | Op::INVOKEINTERFACE);
-        if is_virtual && !is_in_lambda && cx.program.is_input(owner) {
-            let is_single_by_hierarchy =
-                *single_by_hierarchy.entry(site.selector).or_insert_with(|| {
-                    let targets = cx.dispatch(&all_receivers, site.selector, ALL_TARGETS);
-                    has_one_target_inside(targets.iter().map(|&(target, _)| target))
-                });
-            let counts = &mut flow.summary.calls;
-            counts.virtual_calls += 1;
-            counts.single_target += usize::from(targets.has_one_target_inside);
-            counts.single_target_by_hierarchy += usize::from(is_single_by_hierarchy);
+        if is_virtual && is_in_extent(location) {
+            counter.add(flow, cx, site.selector, description.has_one_target_inside);
         }
-        let instruction = instructions.entry((site.opcode, site.selector)).or_insert_with(|| {
-            let name = cx.dispatcher.name(site.selector).within(cx.program.linker[owner].name);
-            Rc::<str>::from(format!("{} {name}", site.opcode.mnemonic()))
-        });
-        if targets.is_reflective {
+        let is_reflective = description.is_reflective || site.hands_out_class;
+        if is_reflective {
             flow.reflective.push(flow.calls.len());
         }
-        if targets.is_native {
+        if description.is_native {
             flow.native.push(flow.calls.len());
         }
+        let is_listed = is_in_extent(location) && !flow.is_abridged;
+        if !(is_listed || is_reflective || description.is_native) {
+            continue;
+        }
+        let instruction = instructions.entry((site.opcode, site.selector)).or_insert_with(|| {
+            let owner = cx.program.linker[cx.dispatcher.owner(site.selector)].name;
+            let name = cx.dispatcher.name(site.selector).within(owner);
+            Rc::<str>::from(format!("{} {name}", site.opcode.mnemonic()))
+        });
+        let targets = description.names.get_or_insert_with(|| {
+            let targets = recorder.expand_lambdas(&site.targets);
+            Rc::new(targets.iter().filter_map(|&target| names.get(cx, target)).collect())
+        });
         flow.calls.push(Call {
-            method,
+            method: names.get(cx, Target::Inside(Callee::Method(caller))).unwrap_or_default(),
             offset,
             instruction: instruction.clone(),
             is_virtual,
-            targets: targets.names.clone(),
-            outside: targets.is_outside,
+            targets: targets.clone(),
+            outside: description.is_outside,
         });
     }
     flow.summary.reflective_calls = flow.reflective.len();

@@ -1,12 +1,13 @@
 //! Which kinds of object pass a cast to a type.
 //!
 //! [`fit`] decides that for one kind, and is the reference path. [`Casts`] is the fast path: it keeps
-//! the answers for each type as sets, so that casting a whole set is an intersection.
+//! the answers for each type as sets, so that casting a whole set is an intersection. Most kinds fit
+//! exactly their own supertypes, so each of those is entered there once, and no other type is asked.
 
 use super::kinds::{Kind, Kinds};
 use super::lattice::{Lattice, Numbered, Set};
 use super::program::{Program, Side};
-use crate::classfile::Flags;
+use crate::classfile::{Flags, OBJECT};
 use crate::loading::resolution::{ClassId, Shape, Supertypes};
 
 /// Whether the objects of a kind pass a cast. A better fit sorts first.
@@ -24,6 +25,9 @@ pub(super) fn fit(program: &Program, kinds: &Kinds, kind: Kind, target: ClassId)
     match kind {
         Kind::Null => Fit::Always,
         Kind::Exact(class) => class_fit(program, class, target),
+        Kind::Mirror(_) => class_fit(program, program.class_class(), target),
+        Kind::MadeByName if program.linker[target].name == OBJECT => Fit::Always,
+        Kind::MadeByName => Fit::Never,
         Kind::Lambda(lambda) => {
             let interfaces = kinds.lambdas[lambda].interfaces.iter();
             interfaces.map(|&own| class_fit(program, own, target)).min().unwrap_or(Fit::Never)
@@ -46,6 +50,7 @@ fn class_fit(program: &Program, class: ClassId, target: ClassId) -> Fit {
         Fit::Always
     } else if program.linker[program.element(class)].has_missing_supertype
         && !program.is_input(program.element(target))
+        && !program.linker[program.element(target)].flags.has(Flags::FINAL)
     {
         Fit::Undecided
     } else {
@@ -80,22 +85,56 @@ fn may_overlap(program: &Program, a: ClassId, b: ClassId) -> bool {
     may_fit(a, b) || may_fit(b, a)
 }
 
-/// The kinds that have been cast to one type so far, grouped by their [`Fit`].
+/// The classes whose supertypes a kind always fits, if it fits no other type.
+fn exact_types(program: &Program, kinds: &Kinds, kind: Kind) -> Option<Vec<ClassId>> {
+    let classes = match kind {
+        Kind::Exact(class) if program.component(class).is_none() => vec![class],
+        Kind::Lambda(lambda) => kinds.lambdas[lambda].interfaces.to_vec(),
+        Kind::Mirror(_) => vec![program.class_class()],
+        _ => return None,
+    };
+    classes.iter().all(|&class| !program.linker[class].has_missing_supertype).then_some(classes)
+}
+
+/// The kinds that are known to fit one type, grouped by their [`Fit`].
 #[derive(Default)]
 struct Answers {
+    /// The irregular kinds that have been cast to this type so far.
     seen: Set,
     always: Set,
     always_or_undecided: Set,
     /// One set for each side.
     partly: [Set; 2],
+    /// The last set that was cast to this type, and the result. Equal results then share their bits.
+    last: Option<(Set, Set)>,
 }
 
 #[derive(Default)]
 pub(super) struct Casts {
     by_target: Numbered<ClassId, Answers>,
+    /// How many kinds have been entered at their supertypes, or else into `irregular`.
+    entered: usize,
+    /// The kinds that have no [`exact_types`].
+    irregular: Set,
 }
 
 impl Casts {
+    fn enter_new_kinds(&mut self, program: &mut Program, kinds: &Kinds) {
+        for member in self.entered..kinds.count() {
+            let Some(classes) = exact_types(program, kinds, kinds.get(member)) else {
+                self.irregular.insert(member);
+                continue;
+            };
+            for &supertype in classes.iter().flat_map(|&class| &program.linker[class].supertypes) {
+                program.meter.record(8);
+                let number = self.by_target.number_or_add(supertype, Answers::default);
+                self.by_target[number].always.insert(member);
+                self.by_target[number].always_or_undecided.insert(member);
+            }
+        }
+        self.entered = kinds.count();
+    }
+
     /// The answers for `target`, extended to cover all of `set`.
     fn answers(
         &mut self,
@@ -103,10 +142,11 @@ impl Casts {
         kinds: &Kinds,
         set: &Set,
         target: ClassId,
-    ) -> &Answers {
+    ) -> &mut Answers {
+        self.enter_new_kinds(program, kinds);
         let number = self.by_target.number_or_add(target, Answers::default);
         let answers = &mut self.by_target[number];
-        let unseen = set.difference(&answers.seen);
+        let unseen = set.intersection(&self.irregular).difference(&answers.seen);
         if unseen.is_empty() {
             return answers;
         }
@@ -134,6 +174,10 @@ impl Casts {
         set: &Set,
         target: ClassId,
     ) -> Set {
+        let last = self.by_target.find(target).and_then(|answers| answers.last.as_ref());
+        if let Some((_, result)) = last.filter(|(operand, _)| operand == set) {
+            return result.clone();
+        }
         let answers = self.answers(program, kinds, set, target);
         let mut result = set.intersection(&answers.always_or_undecided);
         for side in [Side::Platform, Side::Foreign] {
@@ -141,6 +185,7 @@ impl Casts {
                 result.join(&kinds.only(Kind::AnySubtype(side, target)));
             }
         }
+        answers.last = Some((set.clone(), result.clone()));
         result
     }
 

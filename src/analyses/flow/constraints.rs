@@ -23,11 +23,45 @@ pub(super) enum Caller {
     Outside(Side),
     /// The caller of an entry. It creates the objects that it passes, and does nothing else with them.
     Launcher,
+    /// The reflection of one side. It is like that side, but also reflects on what it gets back.
+    Reflection(Side),
 }
 
 impl Caller {
     pub(super) const PLATFORM: Self = Self::Outside(Side::Platform);
     pub(super) const FOREIGN: Self = Self::Outside(Side::Foreign);
+
+    pub(super) fn side(self) -> Side {
+        match self {
+            Self::Outside(side) | Self::Reflection(side) => side,
+            Self::Launcher => Side::Platform,
+        }
+    }
+}
+
+/// What reflection uses of a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Part {
+    Fields,
+    /// What a library needs to create, fill and read its objects: the constructors, the fields, and the
+    /// methods that the library can discover.
+    Data,
+    /// The public and protected methods.
+    VisibleMethods,
+    AllMethods,
+}
+
+/// What code outside does with an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Use {
+    /// It keeps the object, and uses the members that it can see.
+    Outside(Side),
+    /// It reflects on the object and on all that the object refers to.
+    Bind(Side),
+    /// If the object is a `Class`, it reflects on the class that this stands for.
+    Inspect(Side, Part),
+    /// It reflects on the class of the object.
+    OpenClassOf(Side, Part),
 }
 
 /// An offset in a method, with a stack height. Safe code may reach one offset with several heights.
@@ -64,6 +98,18 @@ pub(super) enum Unknown {
     ThrownByPlatform,
     /// The part of `HeldOutside` that fits a type.
     FromOutside(ClassId),
+    /// It is above the bottom if an object of exactly this class is created.
+    IsInstantiated(ClassId),
+    /// The objects on which a callee calls `getClass`.
+    Mirrored(Callee),
+    /// The `Class` objects that code outside has.
+    KeptClasses,
+    /// The `Class` objects of the classes whose names the program has as strings.
+    NamedClasses,
+    /// It has `Kind::MadeByName` if the program loads classes by name.
+    MadeByName,
+    /// The objects that are open to reflection and fit a type.
+    Opened(ClassId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,11 +128,11 @@ pub(super) enum Constraint {
     /// [`Unknown::FromOutside`] has all objects that code outside may supply as this type.
     SupplyFromOutside(ClassId),
     /// Code outside uses the objects of a kind, which were passed to it.
-    UseOutside(Side, KindId),
+    Use(Use, KindId),
     /// Foreign code takes objects out of the platform's containers.
     UnpackContainers,
     /// Code outside reads and writes a field.
-    ExposeField(Side, FieldId),
+    ExposeField(Caller, FieldId),
     /// The platform calls a method through a method handle.
     CallThroughHandle(MethodId),
     /// Code outside creates objects of each input class that fits a type.
@@ -97,6 +143,32 @@ pub(super) enum Constraint {
     ExposeClass(ClassId),
     /// Code outside calls a method, with any arguments that fit.
     CallBack(Caller, MethodId),
+    /// Reflection uses a part of an input class.
+    Open(Side, Part, ClassId),
+    /// Reflection uses the data of each input class that fits a type.
+    OpenSubtypes(Side, ClassId),
+    /// Reflection uses the fields and the discoverable methods that a class declares.
+    OpenMembers(Side, ClassId),
+    /// Reflection makes values of the types that a method declares.
+    OpenTypesOfMethod(Side, MethodId),
+    /// Reflection calls a method on the objects that are open to it.
+    CallByReflection(Side, MethodId),
+    /// Reflection goes on to the objects in a field.
+    BindField(Side, FieldId),
+    /// Reflection goes on to the objects that the platform has kept.
+    BindKept(Side),
+    /// Reflection uses the classes of [`Unknown::KeptClasses`].
+    InspectKept(Side),
+    /// Reflection uses the classes of [`Unknown::NamedClasses`].
+    LoadNamed(Side),
+    /// Reflection uses the classes that annotations name.
+    ReadAnnotations(Side),
+    /// The service providers are created: those of the inputs by the platform, and the others as foreign.
+    LoadProviders(Side),
+    /// The platform asks an enum class, of which nothing is known, for its constants.
+    InitialiseEnums,
+    /// The platform deserialises any serialisable lambda.
+    DeserialiseLambdas,
 }
 
 impl Constraint {
@@ -134,6 +206,7 @@ impl Key for Unknown {
             Self::ThrownByInitialiser(class) => of_class(class, 0),
             Self::Elements(class) => of_class(class, 1),
             Self::FromOutside(class) => of_class(class, 2),
+            Self::IsInstantiated(class) => of_class(class, 3),
             _ => return None,
         })
     }
@@ -144,7 +217,7 @@ impl Key for Constraint {
         Some(match self {
             Self::Propagate(Callee::Method(id)) => of_member(id.class, id.position(), 0),
             Self::CallBack(Caller::FOREIGN, id) => of_member(id.class, id.position(), 1),
-            Self::ExposeField(Side::Foreign, id) => of_member(id.class, id.position(), 2),
+            Self::ExposeField(Caller::FOREIGN, id) => of_member(id.class, id.position(), 2),
             Self::Initialise(class) => of_class(class, 0),
             Self::SupplyFromOutside(class) => of_class(class, 1),
             Self::InstantiateSubtypes(Caller::FOREIGN, class) => of_class(class, 2),

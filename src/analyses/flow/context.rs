@@ -5,13 +5,15 @@
 use std::rc::Rc;
 
 use super::casts::Casts;
-use super::constraints::{Constraint, Unknown};
+use super::constraints::{Callee, Constraint, Unknown, Use};
 use super::dispatch::{Dispatcher, ReceiversByTarget};
 use super::ids::SelectorId;
 use super::kinds::Kinds;
 use super::lattice::Set;
 use super::links::{CallLink, Links};
+use super::names::Names;
 use super::program::Program;
+use super::services::{Service, Services};
 use super::system::ConstraintSystem;
 use crate::classfile::PoolIndex;
 use crate::classfile::opcodes::Opcode as Op;
@@ -31,7 +33,11 @@ pub(super) struct Context<'p, 'a> {
     casts: Casts,
     pub(super) dispatcher: Dispatcher<'a>,
     pub(super) links: Links<'a>,
+    pub(super) names: Names<'a>,
+    services: Services,
     pub(super) system: ConstraintSystem,
+    /// The callee whose code the current constraint runs.
+    pub(super) running: Option<Callee>,
     pub(super) thrown: Thrown,
 }
 
@@ -43,6 +49,9 @@ impl<'p, 'a> Context<'p, 'a> {
             casts: Casts::default(),
             dispatcher: Dispatcher::default(),
             links: Links::default(),
+            names: Names::default(),
+            services: Services::default(),
+            running: None,
             system: ConstraintSystem::default(),
             thrown: Thrown::default(),
         }
@@ -50,6 +59,15 @@ impl<'p, 'a> Context<'p, 'a> {
 
     pub(super) fn require(&mut self, constraint: Constraint) {
         self.system.require(self.program, constraint);
+    }
+
+    pub(super) fn require_use(&mut self, usage: Use, kinds: &Set) {
+        self.system.require_use(self.program, usage, kinds);
+    }
+
+    /// What a method outside does by reflection. `holder` is the class that declares or inherits it.
+    pub(super) fn service(&mut self, holder: ClassId, id: SelectorId) -> Option<&'static Service> {
+        self.services.find(self.program, &self.dispatcher, holder, id)
     }
 
     pub(super) fn cast(&mut self, set: &Set, target: ClassId) -> Set {

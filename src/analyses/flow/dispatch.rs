@@ -2,7 +2,8 @@
 //!
 //! [`Dispatcher::select`] answers that for one kind of receiver, and is the reference path.
 //! [`Dispatcher::dispatch`] is the fast path for a set of receivers. Each selector groups the kinds that
-//! it has seen by their target, so that a call only intersects its receivers with each group.
+//! it has seen by their target, so that a call only intersects its receivers with each group. A call
+//! with far fewer receivers than there are groups selects for each receiver instead.
 
 use std::rc::Rc;
 
@@ -33,6 +34,9 @@ pub(super) type ReceiversByTarget = Rc<[(Target, Set)]>;
 /// The limit to [`Dispatcher::dispatch`] that asks for every target.
 pub(super) const ALL_TARGETS: usize = usize::MAX;
 
+/// Selecting for one receiver costs about as much as testing this many groups.
+const GROUPS_PER_SELECTION: usize = 8;
+
 struct Selector<'a> {
     owner: ClassId,
     name: MemberName<'a>,
@@ -53,6 +57,8 @@ struct LastDispatch {
 pub(super) struct Dispatcher<'a> {
     selectors: Vec<Selector<'a>>,
     ids: AHashMap<(ClassId, MemberName<'a>), SelectorId>,
+    /// Where each target is among the groups of its selector.
+    group_positions: AHashMap<(SelectorId, Target), usize>,
     /// The targets that a lambda inherits, by its interfaces. Many lambdas have the same interfaces.
     inherited: AHashMap<(SelectorId, Rc<[ClassId]>), Targets>,
 }
@@ -131,8 +137,12 @@ impl<'a> Dispatcher<'a> {
     ) -> Targets {
         let name = self.name(id);
         let flags = |method| program.linker.method(method).flags;
+        let is_final = |class: ClassId| {
+            program.side_of(class) == Side::Platform
+                && program.linker[class].flags.has(Flags::FINAL)
+        };
         match (receiver, resolved) {
-            (Kind::Null, _) | (_, Member::Absent) => Targets::new(),
+            (Kind::Null | Kind::MadeByName, _) | (_, Member::Absent) => Targets::new(),
             (_, Member::Loaded(method)) if flags(method).has(Flags::STATIC) => Targets::new(),
             (_, Member::Loaded(method)) if flags(method).has(Flags::PRIVATE | Flags::FINAL) => {
                 Targets::from_iter(target_of(program, Selected::Loaded(method), id))
@@ -140,7 +150,12 @@ impl<'a> Dispatcher<'a> {
             (Kind::Exact(class), _) => {
                 targets_in(program, class, program.linker.select(class, name, resolved), id)
             }
+            // Foreign code may have made the object, but cannot have overridden the method.
+            (Kind::AnySubtype(..), Member::Platform(_)) if is_final(self.owner(id)) => {
+                smallvec![Target::Outside(Side::Platform, self.owner(id), id)]
+            }
             (Kind::AnySubtype(side, _), _) => smallvec![Target::Outside(side, self.owner(id), id)],
+            (Kind::Mirror(_), _) => smallvec![Target::Outside(Side::Platform, self.owner(id), id)],
             (Kind::Lambda(lambda), _) if kinds.lambdas[lambda].implements(name) => {
                 smallvec![Target::Inside(Callee::Lambda(lambda))]
             }
@@ -175,6 +190,26 @@ impl<'a> Dispatcher<'a> {
         targets
     }
 
+    /// Each target that one of `receivers` selects, with the number of that receiver.
+    fn select_each(
+        &mut self,
+        program: &mut Program,
+        kinds: &Kinds,
+        casts: &mut Casts,
+        receivers: &Set,
+        id: SelectorId,
+    ) -> Vec<(Target, usize)> {
+        let owner = self.owner(id);
+        let resolved = program.linker.resolve_method(owner, self.name(id));
+        let mut selected = Vec::new();
+        for member in casts.may_pass(program, kinds, receivers, owner).iter() {
+            program.meter.record(16);
+            let targets = self.select(program, kinds, kinds.get(member), id, resolved);
+            selected.extend(targets.into_iter().map(|target| (target, member)));
+        }
+        selected
+    }
+
     /// Sorts the receivers that a selector has not seen before into its groups.
     fn group_new_receivers(
         &mut self,
@@ -189,18 +224,36 @@ impl<'a> Dispatcher<'a> {
         if !seen.join(&unseen) {
             return;
         }
-        let owner = self.owner(id);
-        let resolved = program.linker.resolve_method(owner, self.name(id));
-        for member in casts.may_pass(program, kinds, &unseen, owner).iter() {
-            program.meter.record(16);
-            for target in self.select(program, kinds, kinds.get(member), id, resolved) {
-                let groups = &mut self.selector_mut(id).groups;
-                match groups.iter_mut().find(|(known, _)| *known == target) {
-                    Some((_, group)) => group.insert(member),
-                    None => groups.push((target, kinds.only_number(member))),
-                }
-            }
+        for (target, member) in self.select_each(program, kinds, casts, &unseen, id) {
+            let groups = &mut self.selectors[id.0 as usize].groups;
+            let position = *self.group_positions.entry((id, target)).or_insert_with(|| {
+                groups.push((target, Set::default()));
+                groups.len() - 1
+            });
+            groups[position].1.insert(member);
         }
+    }
+
+    /// The positions of the groups that have one of `receivers`, in order. `None` if it is cheaper to test
+    /// every group.
+    fn candidate_groups(
+        &mut self,
+        program: &mut Program,
+        kinds: &Kinds,
+        casts: &mut Casts,
+        receivers: &Set,
+        id: SelectorId,
+    ) -> Option<Vec<usize>> {
+        let affordable = self.selector_mut(id).groups.len() / GROUPS_PER_SELECTION;
+        if receivers.iter().nth(affordable).is_some() {
+            return None;
+        }
+        let selected = self.select_each(program, kinds, casts, receivers, id);
+        let position = |&(target, _): &(Target, usize)| self.group_positions[&(id, target)];
+        let mut positions = Vec::from_iter(selected.iter().map(position));
+        positions.sort_unstable();
+        positions.dedup();
+        Some(positions)
     }
 
     /// The targets of a virtual call, but no more than `limit` of them.
@@ -215,17 +268,19 @@ impl<'a> Dispatcher<'a> {
     ) -> ReceiversByTarget {
         let receivers = kinds.without_null(receivers);
         if let Some(last) = &self.selector_mut(id).last
-            && last.receivers.is_copy_of(&receivers)
+            && last.receivers == receivers
             && last.limit == limit
         {
             program.meter.record(last.answer.len());
             return last.answer.clone();
         }
         self.group_new_receivers(program, kinds, casts, &receivers, id);
+        let candidates = self.candidate_groups(program, kinds, casts, &receivers, id);
         let Selector { groups, last, .. } = self.selector_mut(id);
-        program.meter.record(groups.len());
-        let answer: ReceiversByTarget = groups
-            .iter()
+        let count = candidates.as_ref().map_or(groups.len(), Vec::len);
+        program.meter.record(count);
+        let answer: ReceiversByTarget = (0..count)
+            .map(|next| &groups[candidates.as_ref().map_or(next, |positions| positions[next])])
             .filter(|(_, group)| group.intersects(&receivers))
             .take(limit)
             .map(|(target, group)| (*target, group.intersection(&receivers)))

@@ -4,6 +4,7 @@
 
 use ahash::AHashMap;
 
+use super::constraints::Callee;
 use super::ids::LambdaId;
 use super::lambdas::Lambdas;
 use super::lattice::{Lattice, Set};
@@ -18,6 +19,20 @@ pub(super) enum Kind {
     /// An object of any class outside the inputs that fits this type, or an array that code outside has.
     AnySubtype(Side, ClassId),
     Lambda(LambdaId),
+    /// A `Class` object that has not come from code outside.
+    Mirror(Mirror),
+    /// It accompanies an object that reflection has made of a class that was loaded by name. The first
+    /// cast removes it, and shows which classes the name may have meant.
+    MadeByName,
+}
+
+/// Which classes a `Class` object may stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Mirror {
+    /// This class, or an array of it.
+    Literal(ClassId),
+    /// The class of any object on which this callee calls `getClass`.
+    OfReceivers(Callee),
 }
 
 /// The number of [`Kind::Null`]. A [`Set`] adds and removes this member without copying its bits.
@@ -26,8 +41,7 @@ pub(super) const NULL: usize = 0;
 pub(super) struct Kinds<'a> {
     /// What each [`Kind::Lambda`] refers to.
     pub(super) lambdas: Lambdas<'a>,
-    /// Each kind, with the set that has only that kind.
-    all: Vec<(Kind, Set)>,
+    all: Vec<Kind>,
     numbers: AHashMap<Kind, usize>,
 }
 
@@ -35,7 +49,7 @@ impl Kinds<'_> {
     pub(super) fn new() -> Self {
         Self {
             lambdas: Lambdas::default(),
-            all: vec![(Kind::Null, Set::single(NULL))],
+            all: vec![Kind::Null],
             numbers: AHashMap::from_iter([(Kind::Null, NULL)]),
         }
     }
@@ -43,19 +57,23 @@ impl Kinds<'_> {
     /// The set that has only this kind.
     pub(super) fn only(&mut self, kind: Kind) -> Set {
         let number = *self.numbers.entry(kind).or_insert_with(|| {
-            self.all.push((kind, Set::single(self.all.len())));
+            self.all.push(kind);
             self.all.len() - 1
         });
-        self.only_number(number)
+        Set::single(number)
     }
 
-    /// The set that has only the kind with this number.
-    pub(super) fn only_number(&self, number: usize) -> Set {
-        self.all[number].1.clone()
+    /// How many kinds have a number.
+    pub(super) fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    pub(super) fn has(&self, set: &Set, kind: Kind) -> bool {
+        self.numbers.get(&kind).is_some_and(|&number| set.contains(number))
     }
 
     pub(super) fn get(&self, number: usize) -> Kind {
-        self.all[number].0
+        self.all[number]
     }
 
     pub(super) fn list(&self, set: &Set) -> Vec<Kind> {
@@ -63,7 +81,7 @@ impl Kinds<'_> {
     }
 
     pub(super) fn without_null(&self, set: &Set) -> Set {
-        set.difference(&self.all[NULL].1)
+        set.difference(&Set::single(NULL))
     }
 
     /// The set of all input classes that can be instantiated.

@@ -13,6 +13,11 @@ use crate::classfile::opcodes::Opcode as Op;
 use crate::classfile::{MemberName, PoolIndex};
 use crate::loading::resolution::{ClassId, FieldId, Member, Selected};
 
+pub(super) const GET_CLASS: MemberName =
+    MemberName { name: b"getClass", descriptor: b"()Ljava/lang/Class;" };
+
+const TYPE: MemberName = MemberName { name: b"TYPE", descriptor: b"Ljava/lang/Class;" };
+
 #[derive(Clone, Copy)]
 pub(super) struct FieldLink<'a> {
     pub(super) descriptor: &'a [u8],
@@ -23,6 +28,8 @@ pub(super) struct FieldLink<'a> {
 pub(super) enum FieldTarget {
     Inside(FieldId),
     Outside(Side),
+    /// The field `TYPE` of a box class, which is how `int.class` and its like are compiled.
+    PrimitiveClass,
 }
 
 pub(super) struct CallLink {
@@ -32,6 +39,8 @@ pub(super) struct CallLink {
     pub(super) argument_slots: usize,
     pub(super) result_slots: usize,
     pub(super) binding: Binding,
+    /// What `getClass` returns depends on its caller, so its calls never share their results.
+    pub(super) is_get_class: bool,
 }
 
 /// How a call finds its targets.
@@ -101,6 +110,11 @@ impl<'a> Links<'a> {
             Member::Loaded(field) if program.is_input(field.class) => {
                 Some(FieldTarget::Inside(field))
             }
+            Member::Platform(_)
+                if name == TYPE && pool.owner_name(index).starts_with(b"java/lang/") =>
+            {
+                Some(FieldTarget::PrimitiveClass)
+            }
             Member::Loaded(FieldId { class: holder, .. }) | Member::Platform(holder) => {
                 Some(FieldTarget::Outside(program.side_of(holder)))
             }
@@ -152,6 +166,7 @@ impl<'a> Links<'a> {
             argument_slots: usize::from(opcode != Op::INVOKESTATIC) + parameters().slots(),
             result_slots: descriptor::slots(parameters().result()),
             binding,
+            is_get_class: name == GET_CLASS,
         });
         self.calls.add(key, link.clone());
         link

@@ -12,19 +12,20 @@
 //! | Modules | Job |
 //! |---|---|
 //! | [`lattice`] | Lattices and a constraint solver. They know nothing of the JVM. |
-//! | [`program`] | The classes, and which of them are analysed. |
+//! | [`providers`], [`program`] | The classes, and which of them are analysed. |
 //! | [`ids`], [`values`], [`constraints`] | The abstract values, the unknowns and the constraints, as data. |
-//! | [`lambdas`], [`kinds`], [`casts`], [`dispatch`], [`links`], [`layouts`] | Tables, each of which answers one question about the program. |
+//! | [`lambdas`], [`kinds`], [`casts`], [`dispatch`], [`links`], [`layouts`], [`names`], [`services`] | Tables, each of which answers one question about the program. |
 //! | [`recorder`], [`system`] | The state of the solver, and of the pass that reads its solution. |
 //! | [`context`] | The program, the tables and the system, together. |
 //! | [`transfer`] | What each constraint does. These functions keep no state between constraints. |
-//! | [`findings`], [`call_sites`], [`solution`], [`report`] | The results. |
+//! | [`findings`], [`call_sites`], [`solution`], [`digest`], [`report`] | The results. |
 //! | [`entries`], [`driver`] | The methods that the user names, and the steps of the command. Start reading at [`analyse_inputs`]. |
 
 mod call_sites;
 mod casts;
 mod constraints;
 mod context;
+mod digest;
 mod dispatch;
 mod driver;
 mod entries;
@@ -35,9 +36,12 @@ mod lambdas;
 mod lattice;
 mod layouts;
 mod links;
+mod names;
 mod program;
+mod providers;
 mod recorder;
 pub(crate) mod report;
+mod services;
 mod solution;
 mod system;
 #[cfg(test)]

@@ -2,8 +2,10 @@
 //!
 //! Only the code of the inputs is analysed. All other code is *outside*, and is on one of two [`Side`]s.
 
+use ahash::AHashMap;
 use fixedbitset::FixedBitSet;
 
+use super::providers::Providers;
 use crate::classfile::{ClassFile, Flags, PoolIndex, Tag};
 use crate::loading::EntryId;
 use crate::loading::resolution::{ClassId, Linker, MethodId, Shape};
@@ -48,8 +50,14 @@ pub(crate) struct Program<'a> {
     /// The classes that are analysed, in the order in which they were given.
     inputs: Vec<ClassId>,
     is_input: FixedBitSet,
+    /// For each class, the inputs that are its subtypes.
+    subtypes: AHashMap<ClassId, Vec<ClassId>>,
+    /// The inputs that have a missing supertype, and so may be subtypes of any class outside.
+    incomplete: Vec<ClassId>,
+    pub(super) providers: Providers,
     uses_proxies: bool,
     throwable: ClassId,
+    class_class: ClassId,
 }
 
 fn mentions_proxy(file: &ClassFile) -> bool {
@@ -82,9 +90,20 @@ impl<'a> Program<'a> {
                 _ => {}
             }
         }
+        let mut subtypes = AHashMap::<ClassId, Vec<ClassId>>::new();
+        for &class in &inputs {
+            for &supertype in &linker[class].supertypes {
+                subtypes.entry(supertype).or_default().push(class);
+            }
+        }
+        let is_incomplete = |&class: &ClassId| linker[class].has_missing_supertype;
         Self {
+            subtypes,
+            incomplete: inputs.iter().copied().filter(is_incomplete).collect(),
+            providers: Providers::of(linker.world()),
             uses_proxies: inputs.iter().any(|&class| mentions_proxy(linker.file(class))),
             throwable: linker.load_or_phantom(b"java/lang/Throwable"),
+            class_class: linker.load_or_phantom(b"java/lang/Class"),
             linker,
             platform_copies,
             entries: Vec::new(),
@@ -111,12 +130,36 @@ impl<'a> Program<'a> {
         &self.inputs
     }
 
-    pub(super) fn input_methods(&self) -> impl Iterator<Item = MethodId> {
+    fn input_methods(&self) -> impl Iterator<Item = MethodId> {
         self.inputs.iter().flat_map(|&class| self.linker.methods(class))
     }
 
     pub(super) fn is_input(&self, class: ClassId) -> bool {
         self.is_input.contains(class.index())
+    }
+
+    /// The inputs that are known to be `bound` or a subtype of it.
+    pub(super) fn input_subtypes(&self, bound: ClassId) -> Vec<ClassId> {
+        self.subtypes.get(&bound).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn inputs_with_missing_supertypes(&self) -> &[ClassId] {
+        &self.incomplete
+    }
+
+    /// The inputs among `class` and its supertypes.
+    pub(super) fn input_supertypes(&self, class: ClassId) -> Vec<ClassId> {
+        let supertypes = self.linker[class].supertypes.iter().copied();
+        supertypes.filter(|&supertype| self.is_input(supertype)).collect()
+    }
+
+    /// Whether a class is on the class path or is missing.
+    pub(super) fn is_foreign(&self, class: ClassId) -> bool {
+        !self.is_input(class) && self.side_of(class) == Side::Foreign
+    }
+
+    pub(super) fn has_foreign_supertype(&self, class: ClassId) -> bool {
+        self.linker[class].supertypes.iter().any(|&supertype| self.is_foreign(supertype))
     }
 
     pub(super) fn is_input_enum(&self, class: ClassId) -> bool {
@@ -130,7 +173,12 @@ impl<'a> Program<'a> {
 
     /// Whether foreign code may instantiate, extend and call the inputs' classes by their names.
     pub(super) fn is_known_outside(&self) -> bool {
-        self.outside == Outside::Any || self.entries.contains(&Entry::Public)
+        self.outside == Outside::Any || self.has_clients()
+    }
+
+    /// Whether the inputs are a library, which unknown clients call.
+    pub(super) fn has_clients(&self) -> bool {
+        self.entries.contains(&Entry::Public)
     }
 
     /// Whether the inputs use `Proxy`, through which the platform may implement any of their interfaces.
@@ -153,6 +201,11 @@ impl<'a> Program<'a> {
 
     pub(super) fn throwable(&self) -> ClassId {
         self.throwable
+    }
+
+    /// `java/lang/Class`
+    pub(super) fn class_class(&self) -> ClassId {
+        self.class_class
     }
 
     /// The component type of an array of references. `None` for any other class.

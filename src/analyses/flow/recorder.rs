@@ -3,15 +3,17 @@
 //! The solver keeps only the values of the unknowns. So once it has finished, each constraint is applied
 //! one more time, breadth first from the entries. That changes no unknown, and fills a [`Recorder`].
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
 
 use super::constraints::{Callee, Constraint};
 use super::dispatch::Target;
 use super::ids::{LambdaId, SelectorId};
-use super::lattice::Numbered;
+use super::lattice::{Numbered, Set};
 use super::links::CallLink;
+use super::values::Value;
 use crate::classfile::Offset;
 use crate::classfile::opcodes::Opcode as Op;
 use crate::loading::resolution::{ClassId, MethodId};
@@ -23,7 +25,20 @@ pub(super) struct CallSite {
     pub(super) opcode: Op,
     pub(super) selector: SelectorId,
     /// A target may be repeated if the call is reached with several stack heights.
-    pub(super) targets: Vec<Target>,
+    pub(super) targets: Rc<[Target]>,
+    /// Whether it gives a `Class` object to foreign code, which may reflect on it.
+    pub(super) hands_out_class: bool,
+}
+
+/// A virtual call with many targets. Calls with the same selector and the same receivers share this.
+pub(super) struct WideCall {
+    pub(super) targets: Rc<[Target]>,
+    /// The targets that are not analysed, with their receivers. They depend on the arguments of each call.
+    pub(super) unanalysed: Vec<(Target, Set)>,
+    /// What the other targets return.
+    pub(super) returned: Value,
+    /// What the other targets throw.
+    pub(super) thrown: Set,
 }
 
 /// What a cast does with the objects that reach it. Null counts for neither flag.
@@ -47,6 +62,9 @@ pub(super) struct Recorder {
     pub(super) reached: AHashMap<MethodId, Constraint>,
     pub(super) calls: BTreeMap<Location, CallSite>,
     pub(super) casts: BTreeMap<Location, CastSite>,
+    pub(super) wide_calls: AHashMap<(SelectorId, Set), Rc<WideCall>>,
+    /// The classes that are open to reflection.
+    pub(super) opened: BTreeSet<ClassId>,
     /// Where each lambda is first created.
     pub(super) lambda_origins: AHashMap<LambdaId, Location>,
     /// The frames before each instruction.
@@ -73,8 +91,10 @@ impl Recorder {
     /// Takes the next constraint to apply from the queue.
     pub(super) fn advance(&mut self) -> Option<Constraint> {
         self.current = self.pending.pop_front();
-        if let Some(run @ Constraint::Run(point)) = self.current {
-            self.reached.entry(point.method).or_insert(run);
+        match self.current? {
+            run @ Constraint::Run(point) => _ = self.reached.entry(point.method).or_insert(run),
+            Constraint::Open(_, _, class) => _ = self.opened.insert(class),
+            _ => {}
         }
         self.current
     }
@@ -91,9 +111,18 @@ impl Recorder {
         }
     }
 
-    pub(super) fn record_call(&mut self, link: &CallLink, targets: impl Iterator<Item = Target>) {
-        let empty = CallSite { opcode: link.opcode, selector: link.selector, targets: Vec::new() };
-        self.calls.entry(self.location()).or_insert(empty).targets.extend(targets);
+    pub(super) fn record_call(&mut self, link: &CallLink, targets: Rc<[Target]>) {
+        let &CallLink { opcode, selector, .. } = link;
+        self.calls
+            .entry(self.location())
+            .and_modify(|site| site.targets = [&site.targets[..], &targets].concat().into())
+            .or_insert(CallSite { opcode, selector, targets, hands_out_class: false });
+    }
+
+    /// Marks the call that has just been recorded.
+    pub(super) fn record_handing_out_class(&mut self) {
+        let location = self.location();
+        self.calls.entry(location).and_modify(|site| site.hands_out_class = true);
     }
 
     pub(super) fn record_lambda(&mut self, lambda: LambdaId) {
@@ -116,7 +145,7 @@ impl Recorder {
                 && let Target::Inside(lambda @ Callee::Lambda(_)) = target
                 && let Some(site) = self.calls.get(&(lambda, Offset(0)))
             {
-                pending.extend(&site.targets);
+                pending.extend(&*site.targets);
             }
         }
         all.retain(|target| !matches!(target, Target::Inside(Callee::Lambda(_))));

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use super::digest::{self, MISSING, UNFOLLOWED};
 use super::findings::{Call, CastOutcome, Chain, Flow};
-use crate::support::text::{count, dot_label, grouped, printable};
+use crate::support::limits;
+use crate::support::text::{count, dot_label, grouped, list_first_few, printable};
 use crate::verify::report::diagnostic::BOLD;
 
 /// Writes nothing if there are no lines.
@@ -37,7 +39,29 @@ fn write_call(out: &mut impl Write, call: &Call) -> io::Result<()> {
     targets.chain(rest).try_for_each(|target| writeln!(out, "            -> {}", printable(target)))
 }
 
-pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
+/// Writes the whole report if it fits a screen or `shows_all` is set, and otherwise a digest.
+pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow, shows_all: bool) -> io::Result<()> {
+    if shows_all || fits_screen(flow) {
+        write_all_sections(out, flow)?;
+    } else {
+        digest::write_sections(out, flow)?;
+        writeln!(out, "This is a digest. --all lists everything, and --include picks classes.")?;
+    }
+    write_assumptions(out, flow)?;
+    write_summary(out, flow)
+}
+
+fn fits_screen(flow: &Flow) -> bool {
+    let mut text = Vec::new();
+    // Each of these takes a line, so a long report need not be written to be measured.
+    let at_least = flow.calls.len() + flow.unreachable.len();
+    !flow.is_abridged
+        && at_least <= limits::FLOW_LINES
+        && write_all_sections(&mut text, flow).is_ok()
+        && memchr::memchr_iter(b'\n', &text).count() <= limits::FLOW_LINES
+}
+
+fn write_all_sections(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
     if !flow.calls.is_empty() {
         writeln!(out, "{BOLD}Calls{BOLD:#}")?;
         for calls in flow.calls.chunk_by(|a, b| a.method == b.method) {
@@ -51,27 +75,57 @@ pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
         ("Casts that fail on every object", CastOutcome::AlwaysFails),
     ] {
         let casts = flow.casts.iter().filter(|cast| cast.outcome == outcome);
-        write_section(
-            out,
-            heading,
-            casts.map(|cast| format!("{}  offset {}  to {}", cast.method, cast.offset, cast.class)),
-        )?;
+        write_section(out, heading, casts.map(ToString::to_string))?;
     }
     write_section(out, "Unreachable methods", flow.unreachable.iter().cloned())?;
-    let unmodelled =
-        flow.reflective.iter().chain(&flow.native).map(|&position| &flow.calls[position]);
-    let heading = "Reflection and native code, which may reach more";
-    write_section(
-        out,
-        heading,
-        unmodelled
-            .map(|call| format!("{}  offset {}  {}", call.method, call.offset, call.instruction)),
-    )?;
+    let describe =
+        |call: &Call| format!("{}  offset {}  {}", call.method, call.offset, call.instruction);
+    write_section(out, UNFOLLOWED, flow.unfollowed_calls().map(describe))?;
+    write_section(out, "Classes that are open to reflection", flow.open.iter().cloned())?;
+    write_section(out, MISSING, flow.missing.iter().cloned())
+}
+
+/// A sentence on each thing that the answer assumes, apart from the calls and classes that it lists.
+fn assumptions(flow: &Flow) -> impl Iterator<Item = String> {
+    let open = (!flow.open.is_empty()).then(|| {
+        format!(
+            "Reflection may create and fill {}. It is assumed to find methods only by convention, annotation or name.",
+            count(flow.open.len(), "class")
+        )
+    });
+    flow.warnings.iter().cloned().chain(open)
+}
+
+fn write_assumptions(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
+    assumptions(flow).try_for_each(|sentence| writeln!(out, "{}", printable(&sentence)))
+}
+
+/// All that qualifies an answer, in a few sentences.
+fn caveats(flow: &Flow) -> Vec<String> {
+    let mut sentences = Vec::from_iter(assumptions(flow));
+    if flow.unfollowed_calls().next().is_some() {
+        sentences.push(format!(
+            "{} and {} may reach more.",
+            count(flow.reflective.len(), "reflective call"),
+            count(flow.native.len(), "native call"),
+        ));
+    }
+    if !flow.missing.is_empty() {
+        sentences.push(format!("{MISSING}: {}", list_first_few(&flow.missing)));
+    }
+    sentences
+}
+
+fn write_summary(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
     let summary = &flow.summary;
     let number = |number: usize| grouped(number as u64);
+    let missing = match summary.missing_classes {
+        0 => String::new(),
+        classes => format!(", {}", count(classes, "missing class")),
+    };
     writeln!(
         out,
-        "{} of {} reachable; {} of {} with one target ({} by the hierarchy alone); {}, {}",
+        "{} of {} reachable; {} of {} with one target ({} by the hierarchy alone); {}, {}{missing}",
         number(summary.reachable),
         count(summary.methods, "method"),
         number(summary.calls.single_target),
@@ -84,7 +138,9 @@ pub(crate) fn write_flow(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
 
 pub(crate) fn write_chain(out: &mut impl Write, chain: &Chain) -> io::Result<()> {
     if chain.steps.is_empty() {
-        return writeln!(out, "{} is unreachable", printable(&chain.method));
+        writeln!(out, "{} is unreachable", printable(&chain.method))?;
+        let sentences = caveats(&chain.caveats);
+        return sentences.iter().try_for_each(|sentence| writeln!(out, "{}", printable(sentence)));
     }
     for step in &chain.steps {
         writeln!(out, "{}", printable(&step.method))?;
@@ -103,7 +159,17 @@ pub(crate) fn write_chain(out: &mut impl Write, chain: &Chain) -> io::Result<()>
 }
 
 pub(crate) fn chain_as_json(chain: &Chain) -> serde_json::Value {
-    serde_json::json!({"version": 1, "method": chain.method, "chain": chain.steps})
+    let Flow { missing, warnings, summary, .. } = &chain.caveats;
+    serde_json::json!({
+        "version": 1,
+        "method": chain.method,
+        "chain": chain.steps,
+        "reflective_calls": summary.reflective_calls,
+        "native_calls": summary.native_calls,
+        "open_classes": summary.open_classes,
+        "missing": missing,
+        "warnings": warnings,
+    })
 }
 
 pub(crate) fn write_chain_graph(out: &mut impl Write, chain: &Chain) -> io::Result<()> {
@@ -112,7 +178,7 @@ pub(crate) fn write_chain_graph(out: &mut impl Write, chain: &Chain) -> io::Resu
         let is_direct = caller.is_some_and(|caller| caller.through.is_none());
         (caller.map(|caller| &*caller.method), &*callee.method, is_direct)
     });
-    write_call_graph(out, edges)
+    write_call_graph(out, &chain.caveats, edges)
 }
 
 pub(crate) fn write_flow_graph(out: &mut impl Write, flow: &Flow) -> io::Result<()> {
@@ -121,18 +187,23 @@ pub(crate) fn write_flow_graph(out: &mut impl Write, flow: &Flow) -> io::Result<
         .calls
         .iter()
         .flat_map(|call| call.targets.iter().map(|target| (Some(&*call.method), &**target, true)));
-    write_call_graph(out, indirect.chain(direct))
+    write_call_graph(out, flow, indirect.chain(direct))
 }
 
 /// Each edge has a caller unless it leads to an entry, a callee, and whether an instruction makes the
-/// call. If none does, the edge is dashed.
+/// call. If none does, the edge is dashed. The label of the graph has what qualifies `flow`.
 fn write_call_graph<'f>(
     out: &mut impl Write,
+    flow: &Flow,
     edges: impl Iterator<Item = (Option<&'f str>, &'f str, bool)>,
 ) -> io::Result<()> {
     let mut numbers = BTreeMap::new();
     let mut drawn = ahash::AHashSet::new();
     writeln!(out, "digraph calls {{\n  rankdir=LR;\n  node [shape=box];")?;
+    let caveats = Vec::from_iter(caveats(flow).iter().map(|sentence| dot_label(sentence)));
+    if !caveats.is_empty() {
+        writeln!(out, "  label=\"{}\";", caveats.join("\\n"))?;
+    }
     for (from, to, is_call) in edges.filter(|&edge| drawn.insert(edge)) {
         for method in from.into_iter().chain([to]) {
             let next = numbers.len();

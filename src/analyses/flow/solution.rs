@@ -1,16 +1,18 @@
 //! Running the analysis, and reading its solution: targets, casts, unreachable methods, and why a
 //! method is reached.
 
+use std::collections::BTreeSet;
+
 use super::call_sites;
-use super::constraints::{Callee, Constraint};
+use super::constraints::{Callee, Constraint, Use};
 use super::context::Context;
-use super::findings::{Cast, CastOutcome, Flow, Indirect, Step};
+use super::findings::{Cast, CastOutcome, DeadMethods, Extent, Flow, Indirect, Step};
 use super::lattice::{self, System};
 use super::program::{Entry, Program};
 use super::recorder::Recorder;
 use super::transfer;
 use crate::classfile::Offset;
-use crate::loading::resolution::MethodId;
+use crate::loading::resolution::{ClassId, MethodId};
 use crate::support::meter::OutOfBudget;
 use crate::support::text::decode;
 
@@ -78,6 +80,22 @@ impl<'p, 'a> Solution<'p, 'a> {
                     Some("code outside, which makes an object".into())
                 }
                 Constraint::CallThroughHandle(_) => Some("code outside, which has a handle".into()),
+                Constraint::Open(_, _, class) | Constraint::OpenMembers(_, class) => {
+                    Some(format!("reflection on {}", decode(program.linker[class].name)))
+                }
+                Constraint::ReadAnnotations(_) => Some("an annotation".into()),
+                Constraint::LoadProviders(_) => Some("the list of service providers".into()),
+                Constraint::LoadNamed(_) => Some("the name of a class in a string".into()),
+                Constraint::InitialiseEnums | Constraint::DeserialiseLambdas => {
+                    Some("reflection".into())
+                }
+                Constraint::Use(Use::Bind(_) | Use::Inspect(..) | Use::OpenClassOf(..), _)
+                | Constraint::OpenSubtypes(..)
+                | Constraint::OpenTypesOfMethod(..)
+                | Constraint::CallByReflection(..)
+                | Constraint::BindField(..)
+                | Constraint::BindKept(_)
+                | Constraint::InspectKept(_) => None,
                 _ => Some("code outside, which calls back".into()),
             };
             constraint = reason;
@@ -102,18 +120,28 @@ impl<'p, 'a> Solution<'p, 'a> {
         chain
     }
 
-    pub(crate) fn report(&mut self) -> Flow {
+    pub(super) fn report(&mut self, extent: Extent) -> Flow {
         let mut flow = Flow { version: 1, ..Flow::default() };
-        call_sites::add_calls(&mut flow, &mut self.cx, &self.recorder);
-        self.add_casts(&mut flow);
-        self.add_methods(&mut flow);
+        call_sites::add_calls(&mut flow, &mut self.cx, &self.recorder, extent);
+        self.add_casts(&mut flow, extent);
+        let program = &*self.cx.program;
+        for &class in program.inputs().iter().filter(|class| extent.classes.contains(class)) {
+            self.add_methods(&mut flow, class);
+        }
+        let name = |&class: &ClassId| decode(program.linker[class].name).into_owned();
+        flow.open = Vec::from_iter(BTreeSet::from_iter(self.recorder.opened.iter().map(name)));
+        flow.summary.open_classes = flow.open.len();
+        flow.warnings.clone_from(&program.providers.unreadable);
         flow
     }
 
-    fn add_casts(&self, flow: &mut Flow) {
+    fn add_casts(&self, flow: &mut Flow, extent: Extent) {
         let linker = &self.cx.program.linker;
         for (&(callee, offset), site) in &self.recorder.casts {
             let Callee::Method(method) = callee else { continue };
+            if !extent.classes.contains(&method.class) {
+                continue;
+            }
             let outcome = match (site.may_pass, site.may_fail) {
                 (_, false) => CastOutcome::CannotFail,
                 (true, true) => CastOutcome::MayFail,
@@ -124,14 +152,16 @@ impl<'p, 'a> Solution<'p, 'a> {
         }
     }
 
-    /// Counts the methods, and lists those that are unreachable or are reached without a direct call.
-    fn add_methods(&self, flow: &mut Flow) {
+    /// Counts the methods of a class, and lists those that are unreachable or are reached without a direct call.
+    fn add_methods(&self, flow: &mut Flow, class: ClassId) {
         let linker = &self.cx.program.linker;
         let has_code = |&method: &MethodId| linker.method(method).code.is_some();
-        for method in self.cx.program.input_methods().filter(has_code) {
-            flow.summary.methods += 1;
+        let methods = Vec::from_iter(linker.methods(class).filter(has_code));
+        let mut dead_names = Vec::new();
+        for &method in &methods {
             if !self.is_reachable(method) {
                 flow.unreachable.push(linker.qualified_name(method));
+                dead_names.push(decode(linker.method(method).name).into_owned());
                 continue;
             }
             let predecessor = self.predecessor(method);
@@ -140,6 +170,11 @@ impl<'p, 'a> Solution<'p, 'a> {
                 flow.indirect.push(Indirect { from, to: linker.qualified_name(method) });
             }
         }
-        flow.summary.reachable = self.recorder.reached.len();
+        flow.summary.methods += methods.len();
+        flow.summary.reachable += methods.len() - dead_names.len();
+        if !dead_names.is_empty() {
+            let class = decode(linker[class].name).into_owned();
+            flow.dead_methods.push(DeadMethods { class, names: dead_names, out_of: methods.len() });
+        }
     }
 }

@@ -6,11 +6,13 @@
 
 use std::rc::Rc;
 
-use super::constraints::{Callee, Constraint, Unknown};
+use ahash::AHashMap;
+
+use super::constraints::{Callee, Constraint, Unknown, Use};
 use super::ids::KindId;
 use super::lattice::{Lattice, Rank, Set, Store, Sum};
 use super::layouts::{Layout, Layouts};
-use super::program::{Program, Side};
+use super::program::Program;
 use super::recorder::Recorder;
 use super::values::{Frame, FrameOrValue, Value, is_bottom};
 use crate::loading::resolution::MethodId;
@@ -24,8 +26,8 @@ pub(super) struct ConstraintSystem {
     store: Store<Unknown, Constraint, FrameOrValue>,
     /// The methods that have constraints. Their order ranks the constraints.
     layouts: Layouts,
-    /// For each side, the kinds for which [`Constraint::UseOutside`] has been required.
-    used_outside: [Set; 2],
+    /// For each use, the kinds for which [`Constraint::Use`] has been required.
+    used: AHashMap<Use, Set>,
     /// It is present only in the recording pass.
     recorder: Option<Recorder>,
 }
@@ -42,7 +44,7 @@ impl ConstraintSystem {
 
     pub(super) fn start_recording(&mut self) {
         self.recorder = Some(Recorder::default());
-        self.used_outside = Default::default();
+        self.used.clear();
     }
 
     pub(super) fn finish_recording(&mut self) -> Recorder {
@@ -120,13 +122,16 @@ impl ConstraintSystem {
         self.store.require(constraint, rank);
     }
 
-    /// Requires [`Constraint::UseOutside`] for each of `kinds`.
-    pub(super) fn require_use_outside(&mut self, program: &mut Program, side: Side, kinds: &Set) {
-        let required = &mut self.used_outside[side as usize];
+    /// Requires [`Constraint::Use`] for each of `kinds`.
+    pub(super) fn require_use(&mut self, program: &mut Program, usage: Use, kinds: &Set) {
+        if kinds.is_empty() {
+            return;
+        }
+        let required = self.used.entry(usage).or_default();
         let new = kinds.difference(required);
         required.join(&new);
         for number in new.iter() {
-            self.require(program, Constraint::UseOutside(side, KindId(number as u32)));
+            self.require(program, Constraint::Use(usage, KindId(number as u32)));
         }
     }
 

@@ -10,7 +10,7 @@ use super::casts::{Fit, fit};
 use super::constraints::Unknown;
 use super::context::Context;
 use super::dispatch::ALL_TARGETS;
-use super::kinds::{Kind, NULL};
+use super::kinds::{Kind, Mirror, NULL};
 use super::lattice::{self, Flat, Lattice, Set, Stack};
 use super::program::{Entry, Outside, Program, Side};
 use super::solution::Solution;
@@ -43,6 +43,7 @@ fn approximates(
                 Kind::AnySubtype(_, bound) => {
                     !cx.program.is_input(class) && cx.program.linker.is_subtype(class, bound)
                 }
+                Kind::Mirror(_) => class == cx.program.class_class(),
                 _ => kind == Kind::Exact(class),
             })
         }
@@ -217,9 +218,9 @@ fn with_shapes(test: impl FnOnce(&mut Context, &[ClassId], &[Kind])) {
     for name in ["java/lang/Object", "[Ldemo/Shape;", "demo/Missing"] {
         types.push(program.class(name.as_bytes()));
     }
-    let mut kinds = vec![Kind::Null];
+    let mut kinds = vec![Kind::Null, Kind::MadeByName];
     for &class in &types {
-        kinds.push(Kind::Exact(class));
+        kinds.extend([Kind::Exact(class), Kind::Mirror(Mirror::Literal(class))]);
         kinds.extend([Side::Platform, Side::Foreign].map(|side| Kind::AnySubtype(side, class)));
     }
     test(&mut Context::new(&mut program), &types, &kinds);

@@ -142,6 +142,7 @@ fn read_module(columns: &str) -> Option<ModuleInfo> {
         opened_or_qualified_packages: Vec::new(),
         uses: list(uses),
         provides: list(provides),
+        providers: Vec::new(),
         packages: Some(list(concealed)),
         is_left_out_by_default: is_left_out == "true",
     })

@@ -80,6 +80,10 @@ impl<'a> Linker<'a> {
         }
     }
 
+    pub(crate) fn world(&self) -> &'a World {
+        self.world
+    }
+
     pub(super) fn number_of(&mut self, name: MemberName) -> NameNumber {
         self.cache.number_of(name, &self.store.bytes)
     }
@@ -132,6 +136,12 @@ impl<'a> Linker<'a> {
 
     pub(crate) fn load_or_phantom(&mut self, name: &[u8]) -> ClassId {
         self.load(name).unwrap_or_else(|_| self.phantom(name))
+    }
+
+    /// The names of the classes that phantoms have replaced so far.
+    pub(crate) fn phantom_names(&self) -> impl Iterator<Item = &'a [u8]> {
+        let phantoms = self.classes.iter().filter(|class| matches!(class.shape, Shape::Missing));
+        phantoms.map(|class| class.name)
     }
 
     fn phantom(&mut self, name: &[u8]) -> ClassId {

@@ -14,6 +14,23 @@ pub(crate) struct Record {
     pub(crate) calls: BTreeSet<(String, u64, String)>,
 }
 
+/// `prefixes` are separated by spaces.
+fn has_prefix(method: &str, prefixes: &str) -> bool {
+    prefixes.split(' ').any(|prefix| method.starts_with(prefix))
+}
+
+impl Record {
+    /// The methods that begin with one of `prefixes`, and the calls between them.
+    pub(crate) fn within(&self, prefixes: &str) -> Self {
+        let has = |method: &String| has_prefix(method, prefixes);
+        let calls = self.calls.iter().filter(|(caller, _, callee)| has(caller) && has(callee));
+        Self {
+            methods: self.methods.iter().filter(|method| has(method)).cloned().collect(),
+            calls: calls.cloned().collect(),
+        }
+    }
+}
+
 /// Those of the JDK or, where it is only a runtime, of the one on the `PATH`.
 fn headers() -> PathBuf {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -28,9 +45,9 @@ fn headers() -> PathBuf {
         .expect("no JDK has jvmti.h")
 }
 
-/// Runs `java` with each line of arguments, and records the classes whose names begin with `prefix`.
-/// A run may fail.
-pub(crate) fn record(sandbox: &Sandbox, prefix: &str, runs: &[impl AsRef<str>]) -> Record {
+/// Runs `java` with each line of arguments, and records the classes whose names begin with one of
+/// `prefixes`. A run may fail. If the sandbox has a file `input`, that is the standard input.
+pub(crate) fn record(sandbox: &Sandbox, prefixes: &str, runs: &[impl AsRef<str>]) -> Record {
     let (agent, headers) = (sandbox.path("recorder.so"), headers());
     let mut compiler = Command::new("cc");
     for folder in ["", "linux", "darwin"] {
@@ -40,7 +57,11 @@ pub(crate) fn record(sandbox: &Sandbox, prefix: &str, runs: &[impl AsRef<str>]) 
     java::succeed(compiler.arg(Path::new(ROOT).join("tests/recorded/recorder.c")));
     for arguments in runs {
         let mut java = java::tool("java");
-        java.current_dir(sandbox.path("")).arg(format!("-agentpath:{}={prefix}", agent.display()));
+        java.current_dir(sandbox.path(""))
+            .arg(format!("-agentpath:{}={prefixes}", agent.display()));
+        if let Ok(input) = std::fs::File::open(sandbox.path("input")) {
+            java.stdin(input);
+        }
         let output = java.args(words(arguments.as_ref())).output().unwrap();
         assert!(output.status.code().is_some(), "{output:?}");
     }
@@ -51,7 +72,7 @@ pub(crate) fn record(sandbox: &Sandbox, prefix: &str, runs: &[impl AsRef<str>]) 
         record.methods.insert(fields[0].into());
         // An initialiser has the instruction that needs it for its caller.
         if let [callee, caller, offset] = fields[..]
-            && caller.starts_with(prefix)
+            && has_prefix(caller, prefixes)
             && !callee.ends_with(".<clinit>()V")
         {
             record.calls.insert((caller.into(), offset.parse().unwrap(), callee.into()));

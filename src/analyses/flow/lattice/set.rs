@@ -1,9 +1,11 @@
 //! Finite sets of small numbers, ordered by inclusion.
 //!
 //! The solver copies and joins sets far more often than it changes them. So a copy shares its bits, and an
-//! operation whose result equals an operand returns that operand. The reference for these shortcuts is
+//! operation whose result equals an operand returns that operand. A set with one member has no bits, so
+//! its cost does not depend on how large that member is. The reference for these shortcuts is
 //! [`Set::contains`], asked of each member.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
@@ -11,19 +13,90 @@ use fixedbitset::FixedBitSet;
 use super::constructors::Lattice;
 
 /// Copies share their bits, and so do sets that differ only in the member 0.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Set {
     has_zero: bool,
-    /// The members other than 0. If there are none, this is `None` and never an empty bit set.
-    others: Option<Rc<FixedBitSet>>,
+    others: Members,
 }
 
-type Bits = Option<Rc<FixedBitSet>>;
+/// The members of a set other than 0.
+#[derive(Clone, Debug, Default)]
+enum Members {
+    #[default]
+    None,
+    One(u32),
+    /// Two or more.
+    Many(Rc<FixedBitSet>),
+}
 
-fn is_subset(part: &Bits, whole: &Bits) -> bool {
-    match (part, whole) {
-        (Some(part), Some(whole)) => Rc::ptr_eq(part, whole) || part.is_subset(whole),
-        _ => part.is_none(),
+impl Members {
+    fn of(bits: FixedBitSet) -> Self {
+        let mut members = bits.ones();
+        match (members.next(), members.next()) {
+            (None, _) => Self::None,
+            (Some(only), None) => Self::One(only as u32),
+            _ => Self::Many(Rc::new(bits)),
+        }
+    }
+
+    fn contains(&self, member: u32) -> bool {
+        match self {
+            Self::None => false,
+            Self::One(only) => *only == member,
+            Self::Many(bits) => bits.contains(member as usize),
+        }
+    }
+
+    fn insert(&mut self, member: u32) {
+        match self {
+            Self::None => *self = Self::One(member),
+            Self::One(only) => {
+                *self = Self::of(FixedBitSet::from_iter([*only as usize, member as usize]));
+            }
+            Self::Many(bits) => Rc::make_mut(bits).grow_and_insert(member as usize),
+        }
+    }
+
+    #[inline]
+    fn is_subset(&self, whole: &Self) -> bool {
+        match (self, whole) {
+            (Self::None, _) => true,
+            (Self::One(only), _) => whole.contains(*only),
+            (Self::Many(part), Self::Many(whole)) => {
+                Rc::ptr_eq(part, whole) || part.is_subset(whole)
+            }
+            (Self::Many(_), _) => false,
+        }
+    }
+
+    fn intersects(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::None, _) | (_, Self::None) => false,
+            (Self::One(only), rest) | (rest, Self::One(only)) => rest.contains(*only),
+            (Self::Many(own), Self::Many(other)) => !own.is_disjoint(other),
+        }
+    }
+}
+
+impl PartialEq for Members {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_subset(other) && other.is_subset(self)
+    }
+}
+
+impl Eq for Members {}
+
+impl Hash for Members {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::None => {}
+            Self::One(only) => only.hash(hasher),
+            Self::Many(bits) => {
+                // Equal sets may differ in how many empty blocks they end with.
+                let blocks = bits.as_slice();
+                blocks[..=blocks.iter().rposition(|&block| block != 0).unwrap_or(0)].hash(hasher);
+            }
+        }
     }
 }
 
@@ -35,54 +108,58 @@ impl Set {
     pub(crate) fn insert(&mut self, member: usize) {
         match member {
             0 => self.has_zero = true,
-            _ => Rc::make_mut(self.others.get_or_insert_default()).grow_and_insert(member),
+            _ => self.others.insert(member as u32),
         }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        !self.has_zero && self.others.is_none()
-    }
-
-    /// Whether both sets share their bits. That is a quick test, which some equal sets fail.
-    pub(crate) fn is_copy_of(&self, other: &Self) -> bool {
-        let identity = |set: &Self| (set.has_zero, set.others.as_ref().map(Rc::as_ptr));
-        identity(self) == identity(other)
+        !self.has_zero && matches!(self.others, Members::None)
     }
 
     pub(crate) fn contains(&self, member: usize) -> bool {
         match member {
             0 => self.has_zero,
-            _ => self.others.as_ref().is_some_and(|bits| bits.contains(member)),
+            _ => self.others.contains(member as u32),
         }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
-        let others = self.others.iter().flat_map(|bits| bits.ones());
-        self.has_zero.then_some(0).into_iter().chain(others)
+        let (only, bits) = match &self.others {
+            Members::None => (None, None),
+            Members::One(only) => (Some(*only as usize), None),
+            Members::Many(bits) => (None, Some(bits)),
+        };
+        let many = bits.into_iter().flat_map(|bits| bits.ones());
+        self.has_zero.then_some(0).into_iter().chain(only).chain(many)
     }
 
     pub(crate) fn intersects(&self, other: &Self) -> bool {
-        let both = self.others.as_ref().zip(other.others.as_ref());
-        self.has_zero && other.has_zero || both.is_some_and(|(own, other)| !own.is_disjoint(other))
+        self.has_zero && other.has_zero || self.others.intersects(&other.others)
     }
 
     pub(crate) fn intersection(&self, other: &Self) -> Self {
         let others = match (&self.others, &other.others) {
-            (own, other) if is_subset(own, other) => own.clone(),
-            (own, other) if is_subset(other, own) => other.clone(),
-            (Some(own), Some(other)) if !own.is_disjoint(other) => Some(Rc::new(&**own & &**other)),
-            _ => None,
+            (own, other) if own.is_subset(other) => own.clone(),
+            (own, other) if other.is_subset(own) => other.clone(),
+            (Members::Many(own), Members::Many(other)) if !own.is_disjoint(other) => {
+                Members::of(&**own & &**other)
+            }
+            _ => Members::None,
         };
         Self { has_zero: self.has_zero && other.has_zero, others }
     }
 
     pub(crate) fn difference(&self, other: &Self) -> Self {
         let others = match (&self.others, &other.others) {
-            (own, other) if is_subset(own, other) => None,
-            (Some(own), Some(other)) if !own.is_disjoint(other) => {
+            (own, other) if own.is_subset(other) => Members::None,
+            (Members::Many(own), other) if self.others.intersects(other) => {
                 let mut rest = FixedBitSet::clone(own);
-                rest.difference_with(other);
-                Some(Rc::new(rest))
+                match other {
+                    Members::None => {}
+                    Members::One(only) => rest.remove(*only as usize),
+                    Members::Many(other) => rest.difference_with(other),
+                }
+                Members::of(rest)
             }
             (own, _) => own.clone(),
         };
@@ -103,11 +180,18 @@ impl Lattice for Set {
     fn join(&mut self, other: &Self) -> bool {
         let gains_zero = other.has_zero && !self.has_zero;
         self.has_zero |= other.has_zero;
-        if is_subset(&other.others, &self.others) {
+        if other.others.is_subset(&self.others) {
             return gains_zero;
         }
-        match (is_subset(&self.others, &other.others), &mut self.others, &other.others) {
-            (false, Some(own), Some(other)) => Rc::make_mut(own).union_with(other),
+        match (self.others.is_subset(&other.others), &mut self.others, &other.others) {
+            (false, own, Members::One(only)) => own.insert(*only),
+            (false, Members::Many(own), Members::Many(other)) => {
+                Rc::make_mut(own).union_with(other)
+            }
+            (false, own @ &mut Members::One(only), other) => {
+                own.clone_from(other);
+                own.insert(only);
+            }
             (_, own, other) => own.clone_from(other),
         }
         true

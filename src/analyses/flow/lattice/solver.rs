@@ -30,6 +30,8 @@ type Numbers = SmallVec<[u32; 4]>;
 struct Cell<V> {
     value: V,
     has_risen: bool,
+    /// Whether its readers have been queued, and none has read it since. They need not be queued again.
+    is_unread: bool,
     /// The tasks to apply again when the value rises.
     readers: Numbers,
 }
@@ -128,6 +130,7 @@ impl<U: Key, C: Key, V: Lattice> Store<U, C, V> {
         if let Some(task) = self.current {
             self.subscribe(task, cell);
         }
+        self.cells[cell].is_unread = false;
         &self.cells[cell].value
     }
 
@@ -143,8 +146,10 @@ impl<U: Key, C: Key, V: Lattice> Store<U, C, V> {
         self.risen.push(unknown);
         let is_first = !cell.has_risen;
         cell.has_risen = true;
-        for &reader in &cell.readers {
-            self.worklist.push(reader, &mut self.tasks[reader as usize], is_first);
+        if !std::mem::replace(&mut cell.is_unread, true) {
+            for &reader in &cell.readers {
+                self.worklist.push(reader, &mut self.tasks[reader as usize], is_first);
+            }
         }
         is_first
     }
@@ -183,6 +188,9 @@ impl<U: Key, C: Key, V: Lattice> Store<U, C, V> {
             self.current = self.worklist.pop().map(|task| task as usize);
             let task = &mut self.tasks[self.current?];
             if std::mem::take(&mut task.is_queued) {
+                for &input in task.reads.iter().take_while(|_| task.has_inputs) {
+                    self.cells[input as usize].is_unread = false;
+                }
                 return Some(task.constraint);
             }
         }

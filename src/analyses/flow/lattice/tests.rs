@@ -96,6 +96,10 @@ fn sets_agree_with_their_members() {
         assert_eq!(a.intersects(&b), both.iter().count() > 0);
         assert_eq!(a.le(&b), only.iter().count() == 0);
         assert_eq!(both.is_empty(), !a.intersects(&b));
+        assert_eq!(a == b, a.iter().eq(b.iter()));
+        let state = ahash::RandomState::new();
+        let rebuilt = Set::from_iter(only.iter());
+        assert_eq!((&only, state.hash_one(&only)), (&rebuilt, state.hash_one(&rebuilt)));
     }
     holds(500, agree as fn(Set, Set));
 }

@@ -3,7 +3,7 @@
 //! An object that is passed out may be used in any way that its receiver can see. A value that comes in
 //! may be any object that code outside has and that fits the declared type.
 
-use crate::analyses::flow::constraints::{Caller, Constraint, Unknown};
+use crate::analyses::flow::constraints::{Caller, Constraint, Unknown, Use};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::lattice::{Flat, Set};
 use crate::analyses::flow::program::Side;
@@ -13,7 +13,7 @@ use crate::loading::resolution::ClassId;
 
 /// Lets objects escape to the code of one side.
 pub(super) fn pass_out(cx: &mut Context, side: Side, kinds: &Set) {
-    cx.system.require_use_outside(cx.program, side, kinds);
+    cx.require_use(Use::Outside(side), kinds);
 }
 
 pub(super) fn pass_arguments_out(cx: &mut Context, side: Side, arguments: &[Value]) {
@@ -31,8 +31,14 @@ pub(super) fn supply(cx: &mut Context, class: ClassId) {
 
 /// The unknown that holds the objects that `supplier` may supply as the type `class`.
 fn require_supply(cx: &mut Context, supplier: Caller, class: ClassId) -> Unknown {
+    let element = cx.program.element(class);
+    let supplier = match supplier {
+        Caller::Reflection(_) if cx.program.is_foreign(element) => Caller::FOREIGN,
+        Caller::Reflection(side) => Caller::Outside(side),
+        _ => supplier,
+    };
     if supplier != Caller::PLATFORM {
-        cx.require(Constraint::InstantiateSubtypes(supplier, cx.program.element(class)));
+        cx.require(Constraint::InstantiateSubtypes(supplier, element));
     }
     cx.require(Constraint::SupplyFromOutside(class));
     Unknown::FromOutside(class)

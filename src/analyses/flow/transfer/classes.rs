@@ -5,9 +5,9 @@ use super::{boundary, control, exceptions};
 use crate::analyses::flow::constraints::{Callee, Caller, Constraint, Unknown};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::kinds::Kind;
-use crate::analyses::flow::lattice::Set;
+use crate::analyses::flow::lattice::{Flat, Set};
 use crate::analyses::flow::program::Side;
-use crate::analyses::flow::values::objects;
+use crate::analyses::flow::values::{number, objects};
 use crate::classfile::MemberName;
 use crate::loading::resolution::{ClassId, Member, Selected};
 
@@ -55,6 +55,7 @@ pub(super) fn new_object(cx: &mut Context, class: ClassId) -> Set {
             }
         }
     }
+    cx.system.raise(Unknown::IsInstantiated(class), number(Flat::Top));
     let object = cx.kinds.only(Kind::Exact(class));
     let finaliser = cx.program.linker.select(class, FINALIZE, Member::Platform(class));
     if let Selected::Loaded(finaliser) = finaliser

@@ -7,13 +7,13 @@ use std::iter::repeat_n;
 
 use ahash::AHashSet;
 
-use super::{boundary, calls, classes, exceptions};
-use crate::analyses::flow::constraints::{Callee, Constraint, Unknown};
+use super::{boundary, calls, classes, exceptions, reflection};
+use crate::analyses::flow::constraints::{Callee, Caller, Constraint, Unknown};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::ids::LambdaId;
 use crate::analyses::flow::kinds::Kind;
 use crate::analyses::flow::lambdas::Lambda;
-use crate::analyses::flow::lattice::{Array, Flat};
+use crate::analyses::flow::lattice::{Array, Flat, Lattice, Set};
 use crate::analyses::flow::links::FieldTarget;
 use crate::analyses::flow::program::Side;
 use crate::analyses::flow::values::{Value, frame_with_locals, number, objects};
@@ -31,6 +31,9 @@ pub(super) fn invoke_dynamic(
     let Some(lambda) = cx.kinds.lambdas.at(cx.program, class, site) else {
         let side = expose_constant(cx, class, site);
         let name = MemberName::at(&cx.program.linker.file(class).pool, site);
+        if side == Side::Foreign {
+            reflection::hand_to_foreign(cx, &arguments);
+        }
         return boundary::call_outside(cx, side, name.descriptor, &arguments);
     };
     for &interface in cx.kinds.lambdas[lambda].interfaces.clone().iter() {
@@ -114,6 +117,7 @@ fn expose_constant(cx: &mut Context, class: ClassId, index: PoolIndex) -> Side {
     let mut pending = vec![index];
     let mut seen = AHashSet::new();
     let mut side = Side::Platform;
+    let mut literals = Set::default();
     while let Some(index) = pending.pop() {
         cx.program.meter.record(1);
         if !seen.insert(index) {
@@ -132,7 +136,7 @@ fn expose_constant(cx: &mut Context, class: ClassId, index: PoolIndex) -> Side {
                 if let Some(link) = cx.links.field(cx.program, class, index)
                     && let FieldTarget::Inside(field) = link.target
                 {
-                    cx.require(Constraint::ExposeField(Side::Platform, field));
+                    cx.require(Constraint::ExposeField(Caller::PLATFORM, field));
                 }
             }
             Tag::Methodref | Tag::InterfaceMethodref => {
@@ -149,9 +153,13 @@ fn expose_constant(cx: &mut Context, class: ClassId, index: PoolIndex) -> Side {
                 if cx.program.is_input_enum(named) {
                     classes::initialise(cx, named);
                 }
+                literals.join(&reflection::literal(cx, named));
             }
             _ => {}
         }
+    }
+    if side == Side::Foreign {
+        reflection::hand_to_foreign(cx, &[objects(literals)]);
     }
     side
 }
@@ -160,8 +168,15 @@ fn expose_constant(cx: &mut Context, class: ClassId, index: PoolIndex) -> Side {
 pub(super) fn load_constant(cx: &mut Context, class: ClassId, index: PoolIndex) -> Value {
     let pool = &cx.program.linker.file(class).pool;
     let name: &[u8] = match pool.tag(index) {
-        Tag::String => b"java/lang/String",
-        Tag::Class => b"java/lang/Class",
+        Tag::String => {
+            reflection::mention(cx, pool.utf8(pool.referent(index)));
+            b"java/lang/String"
+        }
+        Tag::Class => {
+            expose_constant(cx, class, index);
+            let named = cx.links.class(cx.program, class, index);
+            return objects(reflection::literal(cx, named));
+        }
         Tag::MethodType => b"java/lang/invoke/MethodType",
         Tag::MethodHandle => b"java/lang/invoke/MethodHandle",
         Tag::Dynamic => {

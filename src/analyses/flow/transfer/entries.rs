@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::classes;
 use super::outside::{self, is_visible};
-use crate::analyses::flow::casts::{Fit, fit};
 use crate::analyses::flow::constraints::{Caller, Constraint, Unknown};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::kinds::Kind;
@@ -35,6 +34,8 @@ pub(in crate::analyses::flow) fn require_entries(cx: &mut Context) {
 
 /// Applies [`Constraint::Enter`].
 pub(super) fn enter(cx: &mut Context, entry: Entry) {
+    // The platform loads many kinds of provider unasked, and libraries load the others.
+    cx.require(Constraint::LoadProviders(Side::Platform));
     match entry {
         Entry::Method(method) => outside::require_call(cx, Caller::Launcher, method),
         Entry::Public => enter_library(cx),
@@ -45,6 +46,7 @@ pub(super) fn enter(cx: &mut Context, entry: Entry) {
 fn enter_library(cx: &mut Context) {
     let object = cx.program.class(OBJECT);
     cx.require(Constraint::InstantiateSubtypes(Caller::FOREIGN, object));
+    cx.require(Constraint::ReadAnnotations(Side::Platform));
     let program = &*cx.program;
     let exposed: BTreeSet<ClassId> = program
         .inputs()
@@ -80,14 +82,19 @@ pub(super) fn instantiate_subtypes(cx: &mut Context, caller: Caller, bound: Clas
             return;
         }
     }
-    let inputs = cx.program.inputs().to_vec();
+    let mut inputs = cx.program.input_subtypes(bound);
+    if !cx.program.is_input(bound) {
+        inputs.extend(cx.program.inputs_with_missing_supertypes());
+    }
     cx.program.meter.record(inputs.len());
     for class in inputs {
         let can_instantiate = match caller {
-            Caller::Outside(_) => cx.program.linker[class].flags.has(Flags::PUBLIC),
+            Caller::Outside(_) | Caller::Reflection(_) => {
+                cx.program.linker[class].flags.has(Flags::PUBLIC)
+            }
             Caller::Launcher => cx.program.is_concrete(class),
         };
-        if can_instantiate && fit(cx.program, &cx.kinds, Kind::Exact(class), bound) != Fit::Never {
+        if can_instantiate {
             cx.require(Constraint::Instantiate(caller, class));
         }
     }
@@ -110,7 +117,7 @@ pub(super) fn instantiate(cx: &mut Context, caller: Caller, class: ClassId) {
             outside::require_call_on(cx, caller, id, &receivers);
         }
     }
-    if let Caller::Outside(side) = caller {
-        outside::use_members(cx, side, class, &receivers);
+    if caller != Caller::Launcher {
+        outside::use_members(cx, caller, class, &receivers);
     }
 }

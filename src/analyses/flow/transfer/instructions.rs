@@ -3,7 +3,7 @@
 //! Only the frames at joins are unknowns. Between two joins, an [`Interpreter`] applies each instruction
 //! to the frame that the previous one has left.
 
-use super::{boundary, calls, classes, control, dynamic, exceptions, heap};
+use super::{boundary, calls, classes, control, dynamic, exceptions, heap, reflection};
 use crate::analyses::flow::constraints::{Callee, Caller, Point, Unknown};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::kinds::{Kind, NULL};
@@ -237,6 +237,7 @@ impl Interpreter<'_> {
     fn test_class(&mut self, cx: &mut Context, opcode: Op, index: PoolIndex) -> Option<()> {
         let class = cx.links.class(cx.program, self.method.class, index);
         let (_, operand) = self.pop(1)?;
+        reflection::learn_from_cast(cx, &operand, class);
         let passing = cx.cast(&operand, class);
         let may_pass = passing.iter().any(|number| number != NULL);
         let may_fail = !cx.may_fail_cast(&operand, class).is_empty();
@@ -297,7 +298,17 @@ impl Interpreter<'_> {
             (Some(value), FieldTarget::Inside(field)) => {
                 cx.system.raise(Unknown::Field(field), stored_as(descriptor, value))
             }
-            (Some((_, kinds)), FieldTarget::Outside(side)) => boundary::pass_out(cx, side, &kinds),
+            (Some(value), FieldTarget::Outside(side)) => {
+                boundary::pass_out(cx, side, &value.1);
+                if side == Side::Foreign {
+                    reflection::hand_to_foreign(cx, &[value]);
+                }
+            }
+            (Some(_), FieldTarget::PrimitiveClass) => {}
+            (None, FieldTarget::PrimitiveClass) => {
+                let of_platform = cx.program.class_class();
+                self.push(objects(reflection::literal(cx, of_platform)), slots)
+            }
             (None, FieldTarget::Inside(field)) => self.push(heap::read_field(cx, field), slots),
             (None, FieldTarget::Outside(side)) => {
                 self.push(boundary::value_from(cx, Caller::Outside(side), descriptor), slots)

@@ -6,10 +6,9 @@
 
 use super::overridable::may_override;
 use super::{boundary, classes, control, exceptions};
-use crate::analyses::flow::constraints::{Callee, Caller, Constraint, Unknown};
+use crate::analyses::flow::constraints::{Callee, Caller, Constraint, Unknown, Use};
 use crate::analyses::flow::context::Context;
 use crate::analyses::flow::dispatch::{ALL_TARGETS, Target};
-use crate::analyses::flow::ids::KindId;
 use crate::analyses::flow::kinds::Kind;
 use crate::analyses::flow::lattice::{Lattice, Set};
 use crate::analyses::flow::program::{Program, Side};
@@ -78,12 +77,12 @@ fn call_with_any_arguments(
     }
     let (_, returned) = control::call(cx, callee, &mut arguments);
     let thrown = exceptions::take_thrown(cx);
-    match caller {
-        Caller::Outside(side) => {
-            boundary::pass_out(cx, side, &returned);
-            boundary::pass_out(cx, side, &thrown);
-        }
-        Caller::Launcher => boundary::pass_out(cx, Side::Platform, &thrown),
+    boundary::pass_out(cx, caller.side(), &thrown);
+    if caller != Caller::Launcher {
+        boundary::pass_out(cx, caller.side(), &returned);
+    }
+    if let Caller::Reflection(side) = caller {
+        cx.require_use(Use::Bind(side), &returned);
     }
 }
 
@@ -109,15 +108,18 @@ pub(super) fn call_through_handle(cx: &mut Context, id: MethodId) {
 }
 
 /// Applies [`Constraint::ExposeField`].
-pub(super) fn expose_field(cx: &mut Context, side: Side, id: FieldId) {
+pub(super) fn expose_field(cx: &mut Context, caller: Caller, id: FieldId) {
     let field = cx.program.linker.field(id);
     let contents = cx.system.read_objects(Unknown::Field(id));
-    boundary::pass_out(cx, side, &contents);
+    boundary::pass_out(cx, caller.side(), &contents);
     if field.flags.has(Flags::STATIC) {
         classes::initialise(cx, id.class);
     }
-    if !field.flags.has(Flags::FINAL) {
-        let written = boundary::value_from(cx, Caller::Outside(side), field.descriptor);
+    let overrides_final = matches!(caller, Caller::Reflection(_))
+        && !field.flags.has(Flags::STATIC)
+        && !cx.program.is_input_enum(id.class);
+    if !field.flags.has(Flags::FINAL) || overrides_final {
+        let written = boundary::value_from(cx, caller, field.descriptor);
         cx.system.raise(Unknown::Field(id), written);
     }
 }
@@ -126,7 +128,7 @@ pub(super) fn expose_field(cx: &mut Context, side: Side, id: FieldId) {
 pub(super) fn expose_visible_fields(cx: &mut Context, class: ClassId) {
     for (position, field) in cx.program.linker.file(class).fields.iter().enumerate() {
         if is_visible(field.flags) {
-            cx.require(Constraint::ExposeField(Side::Foreign, FieldId::new(class, position)));
+            cx.require(Constraint::ExposeField(Caller::FOREIGN, FieldId::new(class, position)));
         }
     }
 }
@@ -165,11 +167,16 @@ pub(super) fn unpack_containers(cx: &mut Context) {
     boundary::pass_out(cx, Side::Foreign, &kept);
 }
 
-/// Applies [`Constraint::UseOutside`].
-pub(super) fn use_objects(cx: &mut Context, side: Side, KindId(number): KindId) {
-    let kind = cx.kinds.get(number as usize);
-    let object = cx.kinds.only_number(number as usize);
+/// Applies [`Use::Outside`].
+pub(super) fn use_objects(cx: &mut Context, side: Side, kind: Kind) {
+    let object = cx.kinds.only(kind);
     let caller = Caller::Outside(side);
+    match kind {
+        // It comes back as any `Class` of the platform, so that these objects do not swell every set.
+        Kind::Mirror(_) => return cx.system.raise(Unknown::KeptClasses, objects(object)),
+        Kind::MadeByName => return,
+        _ => {}
+    }
     if side == Side::Platform {
         keep_in_platform(cx, kind, &object);
     } else if cx.program.is_known_outside() && may_be_container(cx.program, kind) {
@@ -188,7 +195,7 @@ pub(super) fn use_objects(cx: &mut Context, side: Side, KindId(number): KindId) 
             if cx.program.linker[class].file().is_some() {
                 cx.system.raise(Unknown::HeldOutside, objects(object.clone()));
             }
-            use_members(cx, side, class, &object);
+            use_members(cx, caller, class, &object);
         }
         Kind::Lambda(lambda) => {
             cx.system.raise(Unknown::HeldOutside, objects(object.clone()));
@@ -196,22 +203,21 @@ pub(super) fn use_objects(cx: &mut Context, side: Side, KindId(number): KindId) 
             let receiver = Some(objects(object.clone()));
             call_with_any_arguments(cx, caller, Callee::Lambda(lambda), receiver, descriptor);
             for &interface in cx.kinds.lambdas[lambda].interfaces.clone().iter() {
-                use_members(cx, side, interface, &object);
+                use_members(cx, caller, interface, &object);
             }
         }
-        Kind::Null | Kind::AnySubtype(..) => {}
+        Kind::Null | Kind::AnySubtype(..) | Kind::Mirror(_) | Kind::MadeByName => {}
     }
 }
 
-/// Lets one side use each member of the inputs that it can reach on an object of `class`.
-pub(super) fn use_members(cx: &mut Context, side: Side, class: ClassId, object: &Set) {
+/// Lets `caller` use each member of the inputs that it can reach on an object of `class`.
+pub(super) fn use_members(cx: &mut Context, caller: Caller, class: ClassId, object: &Set) {
     let supertypes = cx.program.linker[class].supertypes.iter();
     let (input_supertypes, outside_supertypes): (Vec<ClassId>, Vec<ClassId>) =
         supertypes.partition(|&&supertype| cx.program.is_input(supertype));
     // A foreign supertype may be in the same package, and so call package-private methods.
-    let has_foreign_supertype =
-        outside_supertypes.iter().any(|&supertype| cx.program.side_of(supertype) == Side::Foreign);
-    let knows_all_names = side == Side::Foreign && cx.program.is_known_outside();
+    let has_foreign_supertype = cx.program.has_foreign_supertype(class);
+    let knows_all_names = caller == Caller::FOREIGN && cx.program.is_known_outside();
     for supertype in input_supertypes {
         if knows_all_names {
             expose_visible_fields(cx, supertype);
@@ -228,7 +234,7 @@ pub(super) fn use_members(cx: &mut Context, side: Side, class: ClassId, object: 
                 && linker.select(class, MemberName::of(method), Member::Loaded(id))
                     == Selected::Loaded(id)
             {
-                require_call_on(cx, Caller::Outside(side), id, object);
+                require_call_on(cx, caller, id, object);
             }
         }
     }
