@@ -33,8 +33,8 @@ impl SearchOrder {
         isolated: Option<SourceId>,
     ) -> Option<Position> {
         let shared = self.shared[container.index()];
-        let Some(input) = isolated else { return shared };
-        let own = &self.own[input.0];
+        // A class of the class path belongs to no input, so it meets only the class path.
+        let Some(own) = isolated.and_then(|input| self.own.get(input.0)) else { return shared };
         own.get(&container).copied().or(shared.map(|position| own.len() as Position + position))
     }
 }
