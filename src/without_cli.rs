@@ -59,7 +59,7 @@ fn used_by_commands() {
     _ = (export::export, [Promela, Smv, Hoa, Json, Dot, Svg]);
     _ = |export: export::Export| (export.text, export.lacks_classes);
 
-    _ = machine::run_method as fn(Out, _, _, _) -> _;
+    _ = machine::run_method as fn(Out, _, _, _, _) -> _;
     _ = (
         machine::Limits::default,
         machine::MachineKind::Defensive,
@@ -72,7 +72,12 @@ fn used_by_commands() {
     };
     _ = |request: machine::Request, stop: machine::Stop| (request.trace, stop);
     _ = machine::report::write_refusal as fn(Out, _) -> _;
-    _ = machine::confirm::confirm as fn(_, _, _, fn(&str, &str, &[String]) -> String);
+    _ = machine::confirm::confirm as fn(_, _, _, fn(machine::confirm::RunWords) -> String);
+    _ = |run: machine::confirm::RunWords| {
+        (run.input.len(), run.method.len(), run.receiver.is_some(), run.arguments.len())
+    };
+    _ = |outcome: machine::Outcome| (outcome.way_to_stop, outcome.has_read_clock);
+    _ = machine::has_jdk;
 
     use flow::EntryError::{NoCode, NoSuchMethod, Shadowed};
     _ = |world, request: &flow::Request, warn| match flow::analyse_inputs(world, request, warn) {

@@ -1,5 +1,6 @@
 //! A parsed class. [`parse`](super::parse) builds it from bytes.
 
+use super::reader::column_of;
 use super::{Field, Flags, Method, Pool, PoolIndex, Release, Version};
 
 /// A class that has passed the format checks. Names are modified UTF-8, as in the file.
@@ -24,9 +25,34 @@ pub(crate) struct ClassFile<'a> {
     pub(super) bootstraps: &'a [u8],
     /// The position of its own table of attributes in the file.
     pub(super) attributes_at: usize,
+    /// The rows of its `InnerClasses` attribute.
+    pub(crate) inner_classes: &'a [[u8; 8]],
+    /// The class that its `EnclosingMethod` attribute names, or `NONE`.
+    pub(crate) enclosing_class: PoolIndex,
 }
 
-impl ClassFile<'_> {
+/// What the `InnerClasses` attribute of a nested class says about that class itself.
+pub(crate) struct Nesting<'a> {
+    /// `None` for a local or an anonymous class.
+    pub(crate) outer: Option<&'a [u8]>,
+    /// `None` for an anonymous class.
+    pub(crate) simple_name: Option<&'a [u8]>,
+    pub(crate) flags: Flags,
+}
+
+impl<'a> ClassFile<'a> {
+    /// `None` for a top-level class.
+    pub(crate) fn nesting(&self) -> Option<Nesting<'a>> {
+        let index = |row, column| Some(PoolIndex(column_of(row, column))).filter(|at| at.0 != 0);
+        let is_own = |row| index(row, 0).is_some_and(|at| self.pool.class_name(at) == self.name);
+        let row = self.inner_classes.iter().find(|&row| is_own(row))?;
+        Some(Nesting {
+            outer: index(row, 1).map(|at| self.pool.class_name(at)),
+            simple_name: index(row, 2).map(|at| self.pool.utf8(at)),
+            flags: Flags(column_of(row, 3)),
+        })
+    }
+
     /// The Java release whose HotSpot's rules apply to this class. It is never older than the
     /// class.
     pub(crate) fn release(&self) -> Release {

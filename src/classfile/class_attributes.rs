@@ -39,7 +39,9 @@ pub(super) fn read<'a>(
             Kind::NestHost => {
                 class.nest_host = Some(pool.class_name(read_single_index(attribute, reader, pool)?))
             }
-            Kind::EnclosingMethod => check_enclosing_method(attribute, reader, pool)?,
+            Kind::EnclosingMethod => {
+                class.enclosing_class = read_enclosing_class(attribute, reader, pool)?
+            }
             Kind::BootstrapMethods => {
                 class.bootstraps = reader.peek(length)?;
                 check_bootstrap_methods(attribute, reader, pool, bootstrap_methods_needed)?;
@@ -63,7 +65,10 @@ pub(super) fn read<'a>(
     for (attribute, mut body) in postponed {
         let Attribute { kind, at, .. } = attribute;
         match kind {
-            Kind::InnerClasses => check_inner_classes(at, &mut body, pool)?,
+            Kind::InnerClasses => {
+                class.inner_classes = body.table()?;
+                check_inner_classes(at, class.inner_classes, pool)?
+            }
             Kind::Record => check_record(&mut body, pool)?,
             Kind::NestMembers => {
                 class.nest_members = read_classes(at, &mut body, pool, "Nest member")?
@@ -167,11 +172,11 @@ fn read_classes<'a>(
     reader.table()?.iter().map(name).collect()
 }
 
-fn check_enclosing_method(
+fn read_enclosing_class(
     Attribute { at, length, .. }: Attribute,
     reader: &mut Reader,
     pool: &Pool,
-) -> Result<()> {
+) -> Result<PoolIndex> {
     require!(
         length == 4,
         Attribute,
@@ -196,7 +201,7 @@ fn check_enclosing_method(
         "the EnclosingMethod attribute's method, #{method}, is not a NameAndType",
         "Invalid or out-of-bounds method index in EnclosingMethod attribute in class file %s"
     );
-    Ok(())
+    Ok(class)
 }
 
 fn check_bootstrap_methods(
@@ -262,8 +267,7 @@ fn check_bootstrap_methods(
     Ok(())
 }
 
-fn check_inner_classes(at: usize, reader: &mut Reader, pool: &Pool) -> Result<()> {
-    let rows = reader.table::<8>()?;
+fn check_inner_classes(at: usize, rows: &[[u8; 8]], pool: &Pool) -> Result<()> {
     let mut entries = smallvec::SmallVec::<[Row; 32]>::with_capacity(rows.len());
     for row in rows {
         let [inner, outer, name] = [0, 1, 2].map(|column| PoolIndex(column_of(row, column)));

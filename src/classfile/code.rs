@@ -85,6 +85,10 @@ pub(super) type VariableRows<'a> = Cow<'a, [[u8; 10]]>;
 pub(crate) struct Lines(Vec<(Offset, u16)>);
 
 impl Lines {
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn starts_at(&self, offset: Offset) -> bool {
         self.0.binary_search_by_key(&offset, |&(start, _)| start).is_ok()
     }

@@ -58,6 +58,8 @@ impl<'a> ClassFile<'a> {
             nest_members: Vec::new(),
             bootstraps: &[],
             attributes_at: reader.position(),
+            inner_classes: &[],
+            enclosing_class: PoolIndex::NONE,
         };
         class_attributes::read(&mut class, &mut reader, requirements.bootstrap_methods)?;
 

@@ -9,6 +9,7 @@ use clap::{Args, ColorChoice};
 
 use super::console::Console;
 use super::failure::Failure;
+use crate::analyses::machine::confirm::RunWords;
 use crate::loading::{Export, Input, JavaOptions, Platform, World};
 use crate::support::limits;
 use crate::verify::Options;
@@ -135,6 +136,12 @@ impl Environment {
         method: &str,
         arguments: &[String],
     ) -> String {
+        self.run_command_for(RunWords { input, method, receiver: None, arguments }, inputs)
+    }
+
+    /// Like [`Environment::run_command`], for a run that may have a receiver.
+    pub(super) fn run_command_for(&self, run: RunWords, inputs: &[PathBuf]) -> String {
+        let RunWords { input, method, receiver, arguments } = run;
         let mut words = Vec::from(["bcmc", "run", input, "--method", method].map(shell_quoted));
         let mut add_flag =
             |flag: &str, value: &str| words.extend([flag.into(), shell_quoted(value)]);
@@ -157,6 +164,9 @@ impl Environment {
         }
         if let Some(release) = self.release {
             add_flag("--release", &release.to_string());
+        }
+        if let Some(receiver) = receiver {
+            add_flag("--this", receiver);
         }
         if !arguments.is_empty() {
             words.push("--".into());

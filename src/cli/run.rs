@@ -9,8 +9,9 @@ use super::environment::Environment;
 use super::failure::Failure;
 use super::inputs;
 use super::streams::Stream;
-use crate::analyses::machine::{self, Ending, Limits, Request, Stop};
+use crate::analyses::machine::{self, Ending, Limits, Outcome, Request, Stop};
 use crate::support::text::{grouped, printable};
+use crate::verify::report::diagnostic::write_remark;
 use crate::verify::{Report, Status};
 
 const EXAMPLES: &str = "\
@@ -26,6 +27,9 @@ pub(super) struct Arguments {
     /// The method: pkg/Class.name, with the descriptor if it is overloaded [default: the only one]
     #[arg(long, value_name = "M", allow_hyphen_values = true)]
     method: Option<String>,
+    /// The object to run the method on, written like an argument [default: new]
+    #[arg(long, value_name = "OBJECT")]
+    this: Option<String>,
     /// The machine to run the method on
     #[arg(long, value_enum, default_value_t)]
     machine: MachineKind,
@@ -41,7 +45,7 @@ pub(super) struct Arguments {
     /// The maximum memory for all the objects that the run creates
     #[arg(long, value_name = "MIB", default_value_t = Limits::default().heap_bytes >> 20)]
     max_heap: usize,
-    /// The method's arguments: 7, 1.5, true, text, null, new, new:pkg/Class, [1,2]
+    /// The method's arguments: 7, 1.5, true, text, null, new, new:pkg/Class{size=2}, [1,2]
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
     words: Vec<String>,
 }
@@ -70,6 +74,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let request = Request {
         method: inputs::select_one(&world, arguments.method.as_deref())?,
         words: &arguments.words,
+        receiver: arguments.this.as_deref(),
         machine: arguments.machine.into(),
         limits: Limits {
             steps: arguments.max_steps,
@@ -79,14 +84,19 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         trace: arguments.trace,
     };
     // This is the ending if the reader closes the pipe first.
-    let mut ending = Ending::Returned;
+    let mut outcome = Outcome::from(Ending::Returned);
     Stream::Stdout.print_text(|out| {
-        ending = machine::run_method(out, &world, &environment.options(), &request)?;
-        if matches!(ending, Ending::TooDeep) {
-            console::print_undecided("the calls are deeper than --max-depth");
-        }
+        let err = &mut std::io::stderr();
+        outcome = machine::run_method(out, err, &world, &environment.options(), &request)?;
         Ok(())
     })?;
+    let Outcome { ending, way_to_stop, has_read_clock } = outcome;
+    if matches!(ending, Ending::TooDeep) {
+        console::print_undecided("the calls are deeper than --max-depth");
+    }
+    if has_read_clock {
+        console::print_warning("the program has read the clock, which here counts steps from 0");
+    }
     let status = match &ending {
         Ending::Returned => Status::Holds,
         Ending::Failed => Status::Refused,
@@ -101,6 +111,10 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     console.print_input_warnings(&world.warnings());
     if let Ending::Stopped(stop) = &ending {
         print_stop(stop, arguments);
+        let needs_jdk = matches!(stop, Stop::Unsupported(_)) && !machine::has_jdk(&world);
+        let help = "help: with --jdk or JAVA_HOME, of Java 11 or later, they run most of the JDK";
+        let mut remarks = way_to_stop.iter().map(String::as_str).chain(needs_jdk.then_some(help));
+        Stream::Stderr.print_text(|err| remarks.try_for_each(|line| write_remark(err, line)))?;
     }
     Ok(status)
 }
@@ -116,7 +130,9 @@ fn print_stop(stop: &Stop, arguments: &Arguments) {
             format!("it takes more than {} steps; raise --max-steps", grouped(arguments.max_steps))
         }
         Stop::Heap => format!("it needs more than {} MiB; raise --max-heap", arguments.max_heap),
-        Stop::TypeError(_) | Stop::NotAllowed(_) => unreachable!("these have their own endings"),
+        Stop::TypeError(_) | Stop::BadArgument(_) | Stop::NotAllowed(_) => {
+            unreachable!("these have their own endings")
+        }
         Stop::Interrupted => unreachable!("only a failed write interrupts the run"),
     };
     console::print_undecided(format_args!("the run has stopped: {}", printable(&why)));

@@ -179,8 +179,8 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     }
     if arguments.confirm {
         let visible_inputs = if arguments.isolate { &[][..] } else { &arguments.inputs };
-        confirm(&mut report, &world, &environment.options(), |input, method, values| {
-            environment.run_command(input, visible_inputs, method, values)
+        confirm(&mut report, &world, &environment.options(), |run| {
+            environment.run_command_for(run, visible_inputs)
         });
     }
     let verified = Instant::now();

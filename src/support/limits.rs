@@ -133,6 +133,12 @@ pub(crate) const RUN_STEPS: u64 = 100_000_000;
 pub(crate) const RUN_DEPTH: usize = 20_000;
 pub(crate) const RUN_HEAP_BYTES: usize = 256 * MIB;
 
+/// The steps that `run` counts for looking up a class by a name that the program has computed.
+pub(crate) const RUN_LOOKUP_STEPS: usize = 1_000;
+
+/// Bytes in a class that `run` generates for one call site.
+pub(crate) const GENERATED_CLASS_BYTES: usize = MIB;
+
 /// Instructions in all the runs of one search for arguments.
 pub(crate) const SEARCH_STEPS: u64 = 2_000_000;
 
@@ -225,6 +231,9 @@ pub(crate) const FLOW_TARGETS: usize = 6;
 /// Without `--all`, a text report of `flow` that has more lines than this is replaced by a digest.
 pub(crate) const FLOW_LINES: usize = 60;
 
+/// Levels of objects and arrays within an argument of `run`.
+pub(crate) const ARGUMENT_NESTING: i64 = 64;
+
 /// Runs in one search for arguments.
 pub(crate) const SEARCH_TRIES: usize = 4_000;
 
@@ -234,8 +243,11 @@ pub(crate) const SHOWN_ELEMENTS: usize = 10_000;
 /// Levels of arrays whose contents `run` prints.
 pub(crate) const SHOWN_NESTING: usize = 16;
 
-/// Frames that an exception remembers in `run`.
-pub(crate) const BACKTRACE_FRAMES: usize = 16;
+/// Frames that an exception remembers in `run`. This is HotSpot's default.
+pub(crate) const BACKTRACE_FRAMES: usize = 1_024;
+
+/// Frames of the program's own code that `run` prints for an uncaught exception.
+pub(crate) const SHOWN_FRAMES: usize = 16;
 
 /// Bytes that `explain` reads from standard input.
 pub(crate) const LOG_BYTES: u64 = 16 << 20;

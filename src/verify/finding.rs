@@ -52,6 +52,27 @@ pub(crate) struct Confirmation {
     pub(crate) command: String,
 }
 
+/// Why `--confirm` has found no run that reproduces a finding.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Unconfirmed {
+    pub(crate) reason: UnconfirmedReason,
+    pub(crate) message: String,
+}
+
+/// `docs/run.md` explains each.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum UnconfirmedReason {
+    NeedsException,
+    ValuesFit,
+    OtherPath,
+    Exception,
+    OtherFault,
+    NotProvided,
+    MissingClass,
+    Limit,
+}
+
 /// What a finding about a reference adds.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Reference {
@@ -175,6 +196,8 @@ pub(crate) struct Finding {
     /// Present if `--confirm` has looked for arguments that reach the fault, and `null` if it found none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) confirmed: Option<Option<Confirmation>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unconfirmed: Option<Unconfirmed>,
     /// Whether the finding is in the baseline.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) known: bool,
@@ -211,6 +234,7 @@ impl Finding {
             notes: Vec::new(),
             depends_on: Vec::new(),
             confirmed: None,
+            unconfirmed: None,
             known: false,
         }
     }

@@ -55,7 +55,9 @@ pub(crate) use certified::CertificateRefusal;
 pub(crate) use certify::{certify, read_certificate};
 pub(crate) use driver::{link_classes, verify, verify_classes};
 pub(crate) use entry_points::{EntryPoint, all_entry_points, entry_points};
-pub(crate) use finding::{Confirmation, Finding, FrameText, Severity};
+pub(crate) use finding::{
+    Confirmation, Finding, FrameText, Severity, Unconfirmed, UnconfirmedReason,
+};
 pub(crate) use lazy::LazyVerifier;
 pub(crate) use listing::{Typing, typing};
 pub(crate) use options::Options;

@@ -30,7 +30,7 @@ pub(crate) fn java_programs(folder: &std::path::Path) -> World {
     javac
         .args(["--release", "17", "-d"])
         .arg(folder)
-        .args(sources.map(|file| file.unwrap().path()));
+        .args(sources.map(|file| file.unwrap().path()).filter(|path| path.is_file()));
     assert!(javac.status().expect("javac must be on the PATH").success());
     world_of(Input::Path(folder.into()), "the Java programs")
 }

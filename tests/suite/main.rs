@@ -5,6 +5,7 @@ mod checkers;
 #[cfg(unix)]
 mod class_paths;
 mod commands;
+mod confirm;
 mod differential;
 mod explain;
 mod exports;
@@ -33,6 +34,7 @@ mod repair_files;
 mod repair_runs;
 mod rules;
 mod run;
+mod run_platform;
 mod sarif;
 mod serve;
 mod support;

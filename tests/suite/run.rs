@@ -147,11 +147,7 @@ fn a_run_is_bounded_and_never_reaches_the_host() {
             "",
             "java/lang/System.exit(I)V",
         ),
-        (
-            "getstatic java/lang/System.out:Ljava/io/PrintStream; | return",
-            "",
-            "java/lang/System.out",
-        ),
+        ("getstatic java/lang/System.in:Ljava/io/InputStream; | return", "", "java/lang/System.in"),
         ("ldc methodtype ()V | return", "", "ldc"),
         ("new t/Absent | return", "", "t/Absent is missing"),
     ] {

@@ -189,8 +189,8 @@ impl<'a> Program<'a> {
     /// The side of a class that is not an input.
     pub(super) fn side_of(&self, class: ClassId) -> Side {
         match self.linker[class].shape {
-            Shape::Platform(_) | Shape::Array(_) => Side::Platform,
-            Shape::Loaded(..) | Shape::Missing => Side::Foreign,
+            Shape::Platform(_) | Shape::PlatformCode(_) | Shape::Array(_) => Side::Platform,
+            Shape::Loaded(..) | Shape::Generated(_) | Shape::Missing => Side::Foreign,
         }
     }
 

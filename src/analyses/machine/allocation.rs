@@ -1,13 +1,14 @@
-//! Allocates objects, within the limit on memory: instances, strings, `Class` objects, and the
-//! exceptions that the machine itself throws.
+//! Allocates objects within the limit on memory, and gives the machine's own code their fields.
 
-use super::heap::{CLASS, HIDDEN_CELLS, MESSAGE, Object, Reference, STRING};
+use super::heap::{HIDDEN_CELLS, Object, Reference};
 use super::interpreter::Machine;
 use super::slot::Slot;
-use super::stop::{Abrupt, Result, Stop};
-use crate::loading::resolution::ClassId;
-use crate::support::limits;
-use crate::support::text;
+use super::stop::{Result, Stop};
+use crate::classfile::{Flags, MemberName};
+use crate::loading::resolution::{ClassId, FieldId, Member, Supertypes};
+
+/// An instance field that the machine itself uses: its class, its name and its descriptor.
+pub(super) type KnownField = (&'static [u8], &'static str, &'static str);
 
 impl<S: Slot> Machine<'_, '_, S> {
     /// Counts `bytes` against the limit on memory, and the work of clearing them against the limit
@@ -23,7 +24,7 @@ impl<S: Slot> Machine<'_, '_, S> {
     /// An object whose cells are all zero.
     pub(super) fn allocate(&mut self, class: ClassId, cells: usize) -> Result<Reference> {
         self.reserve(size_of::<Object>() + cells.saturating_mul(size_of::<u64>()))?;
-        let object = Object { class, cells: vec![0; cells], text: None, monitor_count: 0 };
+        let object = Object { class, cells: vec![0; cells], monitor_count: 0 };
         Ok(self.state.heap.add(object).ok_or(Stop::Heap)?)
     }
 
@@ -35,67 +36,50 @@ impl<S: Slot> Machine<'_, '_, S> {
         self.state.heap[object].class
     }
 
-    pub(super) fn string(&mut self, text: &str) -> Result<Reference> {
-        self.reserve(text.len())?;
-        let class = self.linker.load(STRING)?;
-        let string = self.instantiate(class)?;
-        self.state.heap[string].text = Some(text.into());
-        Ok(string)
+    /// An object of the class `name`, on which no constructor has run.
+    pub(super) fn instantiate_named(&mut self, name: &[u8]) -> Result<Reference> {
+        let class = self.linker.load(name)?;
+        self.instantiate(class)
     }
 
-    /// Equal literals are one object (JVMS 5.1).
-    pub(super) fn literal(&mut self, bytes: &[u8]) -> Result<Reference> {
-        self.charge(bytes.len() / 16)?;
-        let units: Vec<u16> = text::code_units(bytes).collect();
-        if let Some(&known) = self.state.heap.literals.get(&units) {
-            return Ok(known);
+    /// An array of the class `name`.
+    pub(super) fn array_with(&mut self, name: &[u8], elements: Vec<u64>) -> Result<Reference> {
+        let class = self.linker.load(name)?;
+        self.reserve(size_of_val(&elements[..]))?;
+        let array = self.allocate(class, 0)?;
+        self.state.heap[array].cells = elements;
+        Ok(array)
+    }
+
+    /// The position of an instance field among the cells of an object.
+    pub(super) fn position_of(&self, field: FieldId) -> usize {
+        HIDDEN_CELLS + self.linker[field.class].inherited_fields + field.position()
+    }
+
+    /// The cell of a known field. The run stops if this platform or this object has no such field.
+    pub(super) fn known_cell(&mut self, object: Reference, field: KnownField) -> Result<&mut u64> {
+        let (owner_name, name, descriptor) = field;
+        let name = MemberName { name: name.as_bytes(), descriptor: descriptor.as_bytes() };
+        let owner = self.linker.load(owner_name)?;
+        match self.linker.resolve_field(owner, name) {
+            Member::Loaded(field)
+                if self.linker.is_subtype(self.class_of(object), owner)
+                    && !self.linker.field(field).flags.has(Flags::STATIC) =>
+            {
+                self.cell_of(object, field)
+            }
+            _ => Err(Stop::Unsupported(name.within(owner_name)).into()),
         }
-        let string = self.string(&text::decode(bytes))?;
-        Ok(*self.state.heap.literals.entry(units).or_insert(string))
     }
 
-    /// Records the stack trace of a new exception, without the frames of its own constructors.
-    pub(super) fn record_backtrace(&mut self, exception: Reference) -> Result {
-        let own = self
-            .state
-            .frames
-            .iter()
-            .rev()
-            .take_while(|frame| frame.this == Some(exception))
-            .count();
-        let frames = Vec::from_iter(self.backtrace().skip(own).take(limits::BACKTRACE_FRAMES));
-        self.reserve(size_of_val(&frames[..]))?;
-        self.backtraces.insert(exception, frames);
-        Ok(())
-    }
-
-    /// The unique `java.lang.Class` object for a class. It can only be compared and printed.
-    pub(super) fn mirror(&mut self, class: ClassId) -> Result<Reference> {
-        if let Some(&known) = self.state.heap.mirrors.get(&class) {
-            return Ok(known);
-        }
-        let keyword = if self.linker[class].is_interface() { "interface" } else { "class" };
-        let text = format!("{keyword} {}", self.java_name(class));
-        let class_class = self.linker.load(CLASS)?;
-        let mirror = self.string(&text)?;
-        self.state.heap[mirror].class = class_class;
-        Ok(*self.state.heap.mirrors.entry(class).or_insert(mirror))
-    }
-
-    /// An exception of `java.lang` that the machine itself throws.
-    pub(super) fn exception(&mut self, name: &str, message: Option<&str>) -> Abrupt {
-        let mut make = || {
-            let class = self.linker.load(format!("java/lang/{name}").as_bytes())?;
-            let exception = self.instantiate(class)?;
-            self.state.heap[exception].cells[MESSAGE] =
-                message.map(|text| self.string(text)).transpose()?.map_or(0, Reference::bits);
-            self.record_backtrace(exception)?;
-            Ok(Abrupt::Throw(exception))
-        };
-        make().unwrap_or_else(|abrupt| abrupt)
+    /// Only an input that replaces a class of the platform can make this fail.
+    pub(super) fn cell_of(&mut self, object: Reference, field: FieldId) -> Result<&mut u64> {
+        let position = self.position_of(field);
+        let cell = self.state.heap[object].cells.get_mut(position);
+        cell.ok_or_else(|| Stop::Unsupported("a field that the object lacks".into()).into())
     }
 
     pub(super) fn non_null(&mut self, bits: u64) -> Result<Reference> {
-        Reference::of(bits).ok_or_else(|| self.exception("NullPointerException", None))
+        self.state.heap.reference(bits).ok_or_else(|| self.exception("NullPointerException", None))
     }
 }

@@ -17,18 +17,16 @@ impl<S: Slot> Machine<'_, '_, S> {
     fn pop_array_and_index(&mut self, components: &'static [u8]) -> Result<(Reference, usize)> {
         let index = self.pop_number::<i32>()?;
         let array = self.pop(Expected::Array(components))?;
-        let array = self.non_null(array)?;
+        let array = self.dereference(array)?;
         let length = self.state.heap[array].cells.len();
-        usize::try_from(index)
-            .ok()
-            .filter(|&index| index < length)
-            .map(|index| (array, index))
-            .ok_or_else(|| {
-                self.exception(
-                    "ArrayIndexOutOfBoundsException",
-                    Some(&format!("Index {index} out of bounds for length {length}")),
-                )
-            })
+        Ok((array, self.check_index(index, length)?))
+    }
+
+    pub(super) fn check_index(&mut self, index: i32, length: usize) -> Result<usize> {
+        usize::try_from(index).ok().filter(|&index| index < length).ok_or_else(|| {
+            let message = format!("Index {index} out of bounds for length {length}");
+            self.exception("ArrayIndexOutOfBoundsException", Some(&message))
+        })
     }
 
     pub(super) fn load_element(&mut self, kind: u8) -> Result {
@@ -55,7 +53,7 @@ impl<S: Slot> Machine<'_, '_, S> {
     }
 
     pub(super) fn array_length(&mut self) -> Result {
-        let array = self.pop(Expected::Array(b"")).and_then(|bits| self.non_null(bits))?;
+        let array = self.pop(Expected::Array(b"")).and_then(|bits| self.dereference(bits))?;
         self.push_number(self.state.heap[array].cells.len() as i32)
     }
 
@@ -71,12 +69,17 @@ impl<S: Slot> Machine<'_, '_, S> {
         let mut lengths =
             (0..dimensions).map(|_| self.pop_number::<i32>()).collect::<Result<Vec<_>>>()?;
         lengths.reverse();
+        let array = self.allocate_arrays(name, &lengths)?;
+        self.push(Tag::Object, array.bits())
+    }
+
+    /// Allocates an array of the class `name`, with a length for each of its first dimensions.
+    pub(super) fn allocate_arrays(&mut self, name: &[u8], lengths: &[i32]) -> Result<Reference> {
         if let Some(negative) = lengths.iter().find(|&&length| length < 0) {
             return Err(self.exception("NegativeArraySizeException", Some(&negative.to_string())));
         }
         let class = self.linker.load(name)?;
-        let array = self.allocate_nested(class, &lengths)?;
-        self.push(Tag::Object, array.bits())
+        self.allocate_nested(class, lengths)
     }
 
     /// Allocates an array and, if there are further `lengths`, the arrays inside it.

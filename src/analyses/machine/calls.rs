@@ -1,30 +1,42 @@
-//! Calls, returns, and the initialisation of classes (JVMS 5.5).
+//! Calls and returns.
 
 use super::checks::Expected;
 use super::heap::Reference;
-use super::interpreter::Machine;
+use super::interpreter::{Binding, Machine, Values};
 use super::slot::{Slot, Tag, narrowed};
-use super::state::{ClassState, Frame, Initialising};
+use super::state::Frame;
 use super::step::Continuation;
 use super::stop::{Abrupt, Result, Stop};
 use crate::classfile::MemberName;
-use crate::classfile::descriptor::Parameters;
+use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::instruction::Instruction;
 use crate::classfile::opcodes::Opcode as Op;
-use crate::classfile::{Code, Flags, INIT, Offset, PoolIndex};
-use crate::loading::resolution::{ClassId, FieldId, Member, MethodId, Selected, Shape, Supertypes};
+use crate::classfile::{CLINIT, Code, Flags, INIT, Offset, PoolIndex};
+use crate::loading::resolution::{ClassId, Member, MethodId, Selected, Shape, Supertypes};
 
 fn frame_bytes(code: &Code) -> usize {
     const SLOT_BYTES: usize = 16;
     SLOT_BYTES * (8 + usize::from(code.max_locals) + usize::from(code.max_stack))
 }
 
+/// The values in the slots of a call's arguments. The receiver is the first.
+pub(super) fn values_of<S: Slot>(descriptor: &[u8], is_static: bool, slots: &[S]) -> Values {
+    let sizes = (!is_static).then_some(1).into_iter();
+    let sizes = sizes.chain(Parameters::of(descriptor).map(descriptor::slots));
+    let mut values = Values::default();
+    let mut position = 0;
+    for (value, size) in values.iter_mut().zip(sizes) {
+        *value = slots.get(position).map_or(0, |slot| slot.bits());
+        position += size;
+    }
+    values
+}
+
 impl<S: Slot> Machine<'_, '_, S> {
     pub(super) fn invoke(&mut self, opcode: Op, index: PoolIndex) -> Result<Continuation> {
         let (owner_name, name) = self.member(index);
         let base = self.check_arguments(opcode, owner_name, name)?;
-        let owner = self.linker.load(owner_name)?;
-        let resolved = self.linker.resolve_method(owner, name);
+        let (owner, resolved) = self.resolve_method(index)?;
         let failure =
             |this: &mut Self, error| this.exception(error, Some(&name.within(owner_name)));
         let is_of_interface = self.pool().tag(index) == crate::classfile::Tag::InterfaceMethodref;
@@ -32,6 +44,9 @@ impl<S: Slot> Machine<'_, '_, S> {
         let selected = match resolved {
             _ if is_of_interface != self.linker[owner].is_interface() => {
                 return Err(failure(self, "IncompatibleClassChangeError"));
+            }
+            Member::Absent if self.is_signature_polymorphic(owner, name) => {
+                return self.invoke_handle(opcode, owner_name, name, base);
             }
             Member::Absent => return Err(failure(self, "NoSuchMethodError")),
             Member::Loaded(method) if is_static(method) != (opcode == Op::INVOKESTATIC) => {
@@ -44,7 +59,7 @@ impl<S: Slot> Machine<'_, '_, S> {
                 Selected::Loaded(method)
             }
             Member::Platform(holder) if opcode == Op::INVOKESTATIC => Selected::Platform(holder),
-            _ => self.select(opcode, owner, name, resolved, self.frame().stack[base])?,
+            _ => self.select(opcode, index, (owner, resolved), self.frame().stack[base])?,
         };
         let mut arguments = self.frame_mut().stack.split_off(base);
         if name.name == INIT {
@@ -54,9 +69,7 @@ impl<S: Slot> Machine<'_, '_, S> {
         match selected {
             Selected::Loaded(method) => self.enter(method, arguments),
             Selected::Platform(holder) => {
-                let result =
-                    self.call_platform(holder, name, opcode == Op::INVOKESTATIC, &arguments)?;
-                self.resume(Parameters::of(name.descriptor).result(), result)
+                self.call_without_jdk(holder, name, opcode == Op::INVOKESTATIC, arguments)
             }
             Selected::Absent => Err(failure(self, "AbstractMethodError")),
             Selected::Ambiguous => Err(failure(self, "IncompatibleClassChangeError")),
@@ -64,9 +77,26 @@ impl<S: Slot> Machine<'_, '_, S> {
         Ok(Continuation::Stay)
     }
 
+    /// The class that a method reference names, and the method that it means.
+    fn resolve_method(&mut self, index: PoolIndex) -> Result<(ClassId, Member<MethodId>)> {
+        let constant = (self.frame().method.class, index);
+        if let Some(&known) = self.links.methods.get(&constant) {
+            return Ok(known);
+        }
+        let (owner_name, name) = self.member(index);
+        let owner = self.linker.load(owner_name)?;
+        let resolved = self.linker.resolve_method(owner, name);
+        Ok(*self.links.methods.entry(constant).or_insert((owner, resolved)))
+    }
+
     /// Checks the operands of a call without popping them, and returns the stack height beneath
     /// them.
-    fn check_arguments(&mut self, opcode: Op, owner: &[u8], name: MemberName) -> Result<usize> {
+    pub(super) fn check_arguments(
+        &mut self,
+        opcode: Op,
+        owner: &[u8],
+        name: MemberName,
+    ) -> Result<usize> {
         let receivers = usize::from(opcode != Op::INVOKESTATIC);
         let slots = receivers + Parameters::of(name.descriptor).slots();
         self.check_height(slots)?;
@@ -100,18 +130,18 @@ impl<S: Slot> Machine<'_, '_, S> {
     fn select(
         &mut self,
         opcode: Op,
-        owner: ClassId,
-        name: MemberName,
-        resolved: Member<MethodId>,
+        index: PoolIndex,
+        (owner, resolved): (ClassId, Member<MethodId>),
         receiver: S,
     ) -> Result<Selected> {
-        let class = self.non_null(receiver.bits()).map(|object| self.class_of(object))?;
+        let name = self.member(index).1;
+        let class = self.dereference(receiver.bits()).map(|object| self.class_of(object))?;
         let member = |this: &Self| match resolved {
-            Member::Loaded(method) => Some((method.class, this.linker.method(method).flags)),
             // Arrays have a public `clone`.
             _ if name.name == b"clone" && matches!(this.linker[class].shape, Shape::Array(_)) => {
                 None
             }
+            Member::Loaded(method) => Some((method.class, this.linker.method(method).flags)),
             _ => this.linker.platform_member(owner, name),
         };
         self.check_protected(owner, member, receiver)?;
@@ -125,14 +155,32 @@ impl<S: Slot> Machine<'_, '_, S> {
             );
             return Err(self.exception("IncompatibleClassChangeError", Some(&message)));
         }
-        Ok(match opcode {
+        let varies_with = (opcode != Op::INVOKESPECIAL).then_some(class);
+        let selected = self.links.selected.entry(((current, index), varies_with));
+        Ok(*selected.or_insert_with(|| match opcode {
             Op::INVOKESPECIAL => self.linker.select_special(current, owner, name),
             _ => self.linker.select_cached(class, name, resolved),
-        })
+        }))
     }
 
-    /// Pushes a frame.
-    pub(super) fn enter(&mut self, id: MethodId, mut locals: Vec<S>) -> Result {
+    /// Calls a method whose arguments have been popped. A native method has returned when this does.
+    pub(super) fn enter(&mut self, id: MethodId, arguments: Vec<S>) -> Result {
+        let method = self.linker.method(id);
+        let values = || values_of(method.descriptor, method.flags.has(Flags::STATIC), &arguments);
+        let bits = match self.binding(id)? {
+            Binding::Code(code) => return self.push_frame(code, arguments),
+            Binding::Native(native) => native(self, values())?,
+            Binding::UnsafeAccess => self.access_unsafely(method.name, values())?,
+            Binding::Denied(feature) => return Err(self.denial(id, feature).into()),
+        };
+        if method.name == CLINIT {
+            // No instruction has called it.
+            return Ok(());
+        }
+        self.deliver(Parameters::of(method.descriptor).result(), bits)
+    }
+
+    fn push_frame(&mut self, id: MethodId, mut locals: Vec<S>) -> Result {
         let method = self.linker.method(id);
         let Some(code) = &method.code else {
             return Err(if method.flags.has(Flags::NATIVE) {
@@ -152,7 +200,7 @@ impl<S: Slot> Machine<'_, '_, S> {
         }
         self.reserve(frame_bytes(code))?;
         locals.resize(code.max_locals.into(), S::new(Tag::Unusable, 0));
-        let stack = Vec::new();
+        let stack = Vec::with_capacity(code.max_stack.into());
         let this_uninitialised = method.name == INIT && self.linker[id.class].superclass.is_some();
         let this = locals
             .first()
@@ -189,16 +237,18 @@ impl<S: Slot> Machine<'_, '_, S> {
         let bits =
             if tag.is_some() { narrowed(self.pop(Expected::of(result))?, result) } else { 0 };
         self.pop_frame();
-        if self.state.frames.is_empty() || self.is_initialising() {
-            self.state.result = bits;
-        } else {
-            self.resume(result, bits)?;
+        if self.is_initialising() {
+            return Ok(Continuation::Stay);
         }
-        Ok(Continuation::Stay)
+        self.deliver(result, bits).map(|()| Continuation::Stay)
     }
 
     /// Continues the current frame after its call, which returned `bits` of the type `result`.
-    fn resume(&mut self, result: &[u8], bits: u64) -> Result {
+    pub(super) fn deliver(&mut self, result: &[u8], bits: u64) -> Result {
+        if self.state.frames.is_empty() {
+            self.state.result = bits;
+            return Ok(());
+        }
         let frame = self.frame_mut();
         if frame.constructing.is_some() && frame.constructing == frame.this {
             frame.this_uninitialised = false;
@@ -209,60 +259,6 @@ impl<S: Slot> Machine<'_, '_, S> {
         }
         self.frame_mut().pc =
             Instruction::at(self.code().bytecode, self.frame().pc).expect("the call has run").next;
-        Ok(())
-    }
-
-    /// Returns whether a class is ready for use. If it is not, this begins its initialisation, and
-    /// the current instruction must run again afterwards.
-    pub(super) fn initialise(&mut self, class: ClassId) -> Result<bool> {
-        let file = match (self.state.classes.get(&class), self.linker[class].file()) {
-            (Some(ClassState::Erroneous), _) => {
-                return Err(self.exception(
-                    "NoClassDefFoundError",
-                    Some(&format!("Could not initialize class {}", self.java_name(class))),
-                ));
-            }
-            (None, Some(file)) => file,
-            _ => return Ok(true),
-        };
-        self.admit(class)?;
-        self.state.classes.insert(class, ClassState::Usable);
-        for (position, field) in
-            file.fields.iter().enumerate().filter(|(_, field)| field.value != PoolIndex::NONE)
-        {
-            let (_, bits) = self.constant(&file.pool, field.value)?;
-            self.state
-                .statics
-                .insert(FieldId::new(class, position), narrowed(bits, field.descriptor));
-        }
-        let pending_supertypes = self.linker.initialised_before(class).into_iter().rev().collect();
-        self.state.initialising.push(Initialising {
-            class,
-            depth: self.state.frames.len(),
-            pending_supertypes,
-            has_run: false,
-        });
-        Ok(false)
-    }
-
-    /// Whether the next step advances the initialisation of a class, and does not run an
-    /// instruction.
-    pub(super) fn is_initialising(&self) -> bool {
-        self.state.initialising.last().is_some_and(|latest| latest.depth == self.state.frames.len())
-    }
-
-    pub(super) fn continue_initialisation(&mut self) -> Result {
-        let latest = self.state.initialising.last_mut().expect("a class is being initialised");
-        if let Some(supertype) = latest.pending_supertypes.pop() {
-            return self.initialise(supertype).map(drop);
-        }
-        if !latest.has_run
-            && let Some(initialiser) = self.linker.initialiser(latest.class)
-        {
-            latest.has_run = true;
-            return self.enter(initialiser, Vec::new());
-        }
-        self.state.initialising.pop();
         Ok(())
     }
 }

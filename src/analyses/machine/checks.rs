@@ -4,6 +4,9 @@
 //! They are written from the JVMS's descriptions of the instructions, and use the actual class of
 //! each object. As on a JVM, any object is accepted as an interface until a method of that
 //! interface is called.
+//!
+//! The code of the platform and of generated classes is trusted, as a JVM trusts it. There only the tags
+//! are checked, and not the classes of objects.
 
 use super::heap::Reference;
 use super::interpreter::Machine;
@@ -88,12 +91,13 @@ impl<S: Slot> Machine<'_, '_, S> {
             (Expected::Array(components), Some(class)) => {
                 matches!(self.linker[class].name, [b'[', first, ..] if components.is_empty() || components.contains(first))
             }
+            (Expected::Instance(_), Some(_)) if !self.is_of_program(self.frame().method) => true,
             (Expected::Instance(name), Some(class)) => self.is_accepted_as(class, name)?,
         };
         if fits { Ok(()) } else { Err(self.mismatch(&expected.describe(), slot)) }
     }
 
-    fn is_accepted_as(&mut self, class: ClassId, name: &[u8]) -> Result<bool> {
+    pub(super) fn is_accepted_as(&mut self, class: ClassId, name: &[u8]) -> Result<bool> {
         if name == OBJECT || self.linker.is_subtype_of_named(class, name) {
             return Ok(true);
         }
@@ -186,6 +190,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             flags.has(Flags::PROTECTED) && !linker[holder].shares_package_with(&linker[current])
         };
         let is_exempt = tag == Tag::UninitialisedThis
+            || !self.is_of_program(self.frame().method)
             || linker[current].is_interface()
             || linker.is_subtype(class, current);
         if !is_exempt

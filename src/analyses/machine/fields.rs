@@ -1,14 +1,14 @@
 //! The instructions on objects and their fields.
 
 use super::checks::Expected;
-use super::heap::{HIDDEN_CELLS, Reference};
+use super::heap::Reference;
 use super::interpreter::Machine;
 use super::slot::{Slot, Tag, narrowed};
 use super::step::Continuation;
 use super::stop::{Result, Stop};
 use crate::classfile::MemberName;
 use crate::classfile::{Flags, PoolIndex};
-use crate::loading::resolution::{FieldId, Member, Supertypes};
+use crate::loading::resolution::{ClassId, FieldId, Member, Supertypes};
 use crate::support::text::decode;
 
 impl<'a, S: Slot> Machine<'_, 'a, S> {
@@ -18,8 +18,19 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
         (pool.owner_name(index), MemberName::at(pool, index))
     }
 
-    pub(super) fn new_object(&mut self, name: &[u8]) -> Result<Continuation> {
-        let class = self.linker.load(name)?;
+    /// Loads the class that a constant names.
+    fn class_at(&mut self, index: PoolIndex) -> Result<ClassId> {
+        let constant = (self.frame().method.class, index);
+        if let Some(&known) = self.links.classes.get(&constant) {
+            return Ok(known);
+        }
+        let class = self.linker.load(self.pool().class_name(index))?;
+        self.links.classes.insert(constant, class);
+        Ok(class)
+    }
+
+    pub(super) fn new_object(&mut self, index: PoolIndex) -> Result<Continuation> {
+        let class = self.class_at(index)?;
         if self.linker[class].flags.has(Flags::ABSTRACT | Flags::INTERFACE) {
             return Err(self.exception("InstantiationError", Some(&self.java_name(class))));
         }
@@ -31,31 +42,31 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
     }
 
     /// Runs `checkcast` if `casts` is set, and otherwise `instanceof`.
-    pub(super) fn test_class(&mut self, name: &[u8], casts: bool) -> Result {
+    pub(super) fn test_class(&mut self, index: PoolIndex, casts: bool) -> Result {
         let bits = self.pop(Expected::OBJECT)?;
         let Some(class) = Reference::of(bits).map(|object| self.class_of(object)) else {
             return self.push(if casts { Tag::Object } else { Tag::Int }, 0);
         };
-        let target = self.linker.load(name)?;
+        let target = self.class_at(index)?;
         match (casts, self.linker.is_subtype(class, target)) {
             (false, fits) => self.push_number(i32::from(fits)),
             (true, true) => self.push(Tag::Object, bits),
-            (true, false) => {
-                let message = format!(
-                    "class {} cannot be cast to class {}",
-                    self.java_name(class),
-                    self.java_name(target)
-                );
-                Err(self.exception("ClassCastException", Some(&message)))
-            }
+            (true, false) => Err(self.failed_cast(class, target)),
         }
     }
 
     /// Resolves an instance field if there is an `object`, and otherwise a static field.
     fn resolve_field(&mut self, index: PoolIndex, object: Option<S>) -> Result<FieldId> {
         let (owner_name, name) = self.member(index);
-        let owner = self.linker.load(owner_name)?;
-        let resolved = self.linker.resolve_field(owner, name);
+        let constant = (self.frame().method.class, index);
+        let (owner, resolved) = match self.links.fields.get(&constant) {
+            Some(&known) => known,
+            None => {
+                let owner = self.linker.load(owner_name)?;
+                let resolved = self.linker.resolve_field(owner, name);
+                *self.links.fields.entry(constant).or_insert((owner, resolved))
+            }
+        };
         if let Some(object) = object {
             let member = |this: &Self| match resolved {
                 Member::Loaded(field) => Some((field.class, this.linker.field(field).flags)),
@@ -77,19 +88,22 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
         }
     }
 
-    fn cell(&mut self, index: PoolIndex, object: S) -> Result<&mut u64> {
+    /// The object and the field of a `getfield` or a `putfield`.
+    fn field_of(&mut self, index: PoolIndex, object: S) -> Result<(Reference, FieldId)> {
         let field = self.resolve_field(index, Some(object))?;
-        let object = self.non_null(object.bits())?;
         // Any object is accepted as an interface, but an interface has no instance fields. So the
-        // object does have this cell.
-        Ok(&mut self.state.heap[object].cells
-            [HIDDEN_CELLS + self.linker[field.class].inherited_fields + field.position()])
+        // object does have this field.
+        Ok((self.dereference(object.bits())?, field))
     }
 
     pub(super) fn get_field(&mut self, index: PoolIndex) -> Result {
         let (owner, name) = self.member(index);
         let object = self.pop_slot(Expected::Instance(owner))?;
-        let bits = *self.cell(index, object)?;
+        let (object, field) = self.field_of(index, object)?;
+        if let Some(reads) = &mut self.field_reads {
+            reads.record(object, field);
+        }
+        let bits = *self.cell_of(object, field)?;
         self.push(Tag::of(name.descriptor), bits)
     }
 
@@ -98,11 +112,16 @@ impl<'a, S: Slot> Machine<'_, 'a, S> {
         let bits = self.pop(Expected::of(name.descriptor))?;
         let object = self.pop_unchecked()?;
         self.check_putfield_receiver(owner, name, object)?;
-        *self.cell(index, object)? = narrowed(bits, name.descriptor);
+        let (object, field) = self.field_of(index, object)?;
+        *self.cell_of(object, field)? = narrowed(bits, name.descriptor);
         Ok(())
     }
 
     pub(super) fn access_static(&mut self, index: PoolIndex, writes: bool) -> Result<Continuation> {
+        if !writes && let Some(stream) = self.stream_without_jdk(self.member(index)) {
+            let console = self.console(stream)?;
+            return self.push(Tag::Object, console.bits()).map(|()| Continuation::Next);
+        }
         let field = self.resolve_field(index, None)?;
         let descriptor = self.member(index).1.descriptor;
         if !self.initialise(field.class)? {

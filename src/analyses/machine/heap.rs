@@ -6,18 +6,18 @@
 
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
-use std::rc::Rc;
 
 use ahash::AHashMap;
 
-use crate::loading::resolution::ClassId;
+use crate::classfile::Offset;
+use crate::loading::resolution::{ClassId, FieldId, MethodId};
 
 pub(super) const STRING: &[u8] = b"java/lang/String";
 pub(super) const CLASS: &[u8] = b"java/lang/Class";
 pub(super) const THROWABLE: &[u8] = b"java/lang/Throwable";
 
-/// The first cells of each instance hold the state of its platform superclass, such as the message
-/// and the cause of an exception.
+/// Without a JDK, the first cells of each instance hold the state of its platform superclass, such as
+/// the message and the cause of an exception.
 pub(crate) const HIDDEN_CELLS: usize = 2;
 pub(super) const MESSAGE: usize = 0;
 pub(super) const CAUSE: usize = 1;
@@ -41,10 +41,29 @@ pub(crate) struct Object {
     pub(crate) class: ClassId,
     /// Its fields, or its elements.
     pub(crate) cells: Vec<u64>,
-    /// The contents, if the object is a string.
-    pub(super) text: Option<Rc<str>>,
     /// How many times its monitor has been entered and not yet exited.
     pub(super) monitor_count: u64,
+}
+
+/// What a `java.lang.Class` object stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Mirrored {
+    Class(ClassId),
+    /// A primitive type or `void`, by its descriptor.
+    Primitive(&'static [u8]),
+}
+
+/// What a `VarHandle` gives access to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Variable {
+    Field(FieldId),
+    /// The elements of the arrays of this class.
+    Elements(ClassId),
+    /// The bytes of a `byte[]`, as numbers of the type `descriptor`.
+    View {
+        descriptor: &'static [u8],
+        is_big_endian: bool,
+    },
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,12 +71,27 @@ pub(crate) struct Heap {
     pub(crate) objects: Vec<Object>,
     /// The interned strings, by their UTF-16 code units.
     pub(super) literals: AHashMap<Vec<u16>, Reference>,
-    /// The `java.lang.Class` object of each class.
-    pub(super) mirrors: AHashMap<ClassId, Reference>,
+    /// The `java.lang.Class` object of each type, and the inverse.
+    pub(super) mirrors: AHashMap<Mirrored, Reference>,
+    pub(super) mirrored: AHashMap<Reference, Mirrored>,
+    /// Without a JDK, the contents of each `String` and `StringBuilder`.
+    pub(super) texts: AHashMap<Reference, Vec<u16>>,
+    pub(super) variables: AHashMap<Reference, Variable>,
+    /// The stack trace of each exception, innermost frame first.
+    pub(super) backtraces: AHashMap<Reference, Vec<(MethodId, Offset)>>,
+    /// The instruction that has thrown a `NullPointerException`, if an instruction has.
+    pub(super) null_operands: AHashMap<Reference, (MethodId, Offset)>,
+    /// The objects behind standard output and standard error, once they are needed.
+    pub(super) consoles: [Option<Reference>; 2],
     pub(super) bytes: usize,
 }
 
 impl Heap {
+    /// The object that `bits` refer to. `None` for null.
+    pub(super) fn reference(&self, bits: u64) -> Option<Reference> {
+        Reference::of(bits).filter(|object| object.0.get() as usize <= self.objects.len())
+    }
+
     /// Adds an object. Returns `None` if there are no references left.
     #[inline]
     pub(super) fn add(&mut self, object: Object) -> Option<Reference> {

@@ -6,22 +6,38 @@
 //! [`checks`]. They use nothing from [`rules`](crate::typing::rules), which is Jakarta's third
 //! machine, the typed one. So the three can be tested against each other.
 //!
-//! The interpreted code has a heap and nothing else. No instruction, and none of the [provided
-//! platform methods](platform), can reach the host.
+//! With a JDK, the interpreter runs the platform's own bytecode. [`binding`] decides which of its methods
+//! are replaced by [`natives`] or by substitutes from the [`library`]. [`without_jdk`] has the little that
+//! is provided otherwise.
+//!
+//! The interpreted code has a heap and nothing else. No instruction and no native can reach the host:
+//! even what the program prints is only collected, as [`output`].
 
 mod allocation;
+mod argument_values;
 mod arguments;
 mod arrays;
+mod binding;
 mod calls;
 mod checks;
+mod class_builder;
 pub(crate) mod confirm;
 mod driver;
+mod dynamic;
+mod exceptions;
+mod field_reads;
 mod fields;
 mod heap;
+mod initialisation;
 mod interpreter;
+mod library;
+mod links;
+mod mirrors;
+mod natives;
 mod numbers;
 mod operands;
-mod platform;
+mod output;
+mod printer;
 pub(crate) mod report;
 mod run;
 mod search;
@@ -30,7 +46,10 @@ mod slot;
 mod state;
 mod step;
 mod stop;
+mod strings;
+mod stubs;
 mod unwinding;
+mod without_jdk;
 
 #[cfg(test)]
 pub(crate) mod testing;
@@ -38,7 +57,7 @@ pub(crate) mod testing;
 mod tests;
 
 pub(crate) use arguments::Argument;
-pub(crate) use driver::{Ending, MachineKind, Request, run_method};
+pub(crate) use driver::{Ending, MachineKind, Outcome, Request, has_jdk, run_method};
 #[cfg(test)]
 pub(crate) use heap::{HIDDEN_CELLS, Reference};
 pub(crate) use interpreter::{Gate, Limits, Machine};

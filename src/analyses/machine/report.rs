@@ -8,6 +8,7 @@ use super::interpreter::Machine;
 use super::slot::{Slot, Tag};
 use crate::classfile::{Offset, listing};
 use crate::loading::resolution::{Linker, MethodId};
+use crate::support::limits;
 use crate::support::rule_id::RuleId;
 use crate::support::text::{decode, printable};
 use crate::verify::report::diagnostic::{BOLD, write_labelled_message, write_place, write_remark};
@@ -114,6 +115,17 @@ pub(super) fn write_type_error<S: Slot>(
     Ok(())
 }
 
+/// How a run has come to where it stopped: the platform's method that the program has called, if there is
+/// one, and the innermost place in the program.
+pub(super) fn way_to_stop<S: Slot>(machine: &Machine<S>) -> Vec<String> {
+    let is_own = |at: &(MethodId, Offset)| machine.is_of_program(at.0);
+    let called = machine.backtrace().take_while(|at| !is_own(at)).last();
+    let called = called.map(|at| format!("needed by {}", machine.linker.qualified_name(at.0)));
+    let own = machine.backtrace().find(is_own);
+    let own = own.map(|at| format!("reached from {}", place(machine.linker, at)));
+    called.into_iter().chain(own).collect()
+}
+
 /// Prints an exception as `printStackTrace` does, but with only the innermost frames.
 pub(super) fn write_uncaught<S: Slot>(
     out: &mut impl Write,
@@ -128,7 +140,12 @@ pub(super) fn write_uncaught<S: Slot>(
             .java_object(exception)
             .unwrap_or_else(|_| machine.java_name(machine.class_of(exception)));
         writeln!(out, "{}{}", if causes > 0 { "Caused by: " } else { "" }, printable(&text))?;
-        for &at in machine.backtraces.get(&exception).into_iter().flatten() {
+        let mut own_frames = 0;
+        for &at in machine.state.heap.backtraces.get(&exception).into_iter().flatten() {
+            if own_frames == limits::SHOWN_FRAMES {
+                break;
+            }
+            own_frames += usize::from(machine.is_of_program(at.0));
             let class = machine.java_name(at.0.class);
             let name = decode(machine.linker.method(at.0).name);
             let source = source(machine.linker, at).unwrap_or(format!("offset {}", at.1));

@@ -2,13 +2,12 @@
 
 use std::fmt::LowerExp;
 
-use super::heap::{CAUSE, MESSAGE, Reference, THROWABLE};
+use super::heap::Reference;
 use super::interpreter::Machine;
 use super::numbers::Number;
 use super::slot::{Slot, Tag};
 use super::stop::Result;
-use crate::classfile::MemberName;
-use crate::loading::resolution::{ClassId, Member, MethodId, Selected, Shape};
+use crate::loading::resolution::{ClassId, Shape};
 use crate::support::limits;
 use crate::support::text::{decode, dotted};
 
@@ -49,7 +48,7 @@ fn java_float<F: LowerExp + std::str::FromStr + PartialEq + Copy + Into<f64>>(nu
 }
 
 /// Formats a primitive as Java does. `None` if `descriptor` is not a primitive type.
-fn java_primitive(bits: u64, descriptor: &[u8]) -> Option<String> {
+pub(super) fn java_primitive(bits: u64, descriptor: &[u8]) -> Option<String> {
     Some(match descriptor {
         b"Z" => (bits != 0).to_string(),
         b"C" => char::from_u32(bits as u32).unwrap_or('?').into(),
@@ -91,42 +90,6 @@ impl<S: Slot> Machine<'_, '_, S> {
         }
     }
 
-    fn text_of(&self, bits: u64) -> Option<String> {
-        Some(self.state.heap[Reference::of(bits)?].text.as_deref()?.into())
-    }
-
-    /// The method `String name()` of an object, if a class outside the platform overrides it.
-    fn override_of(&mut self, object: Reference, name: &[u8]) -> Option<MethodId> {
-        let class = self.class_of(object);
-        let name = MemberName { name, descriptor: b"()Ljava/lang/String;" };
-        match self.linker.select(class, name, Member::Platform(class)) {
-            Selected::Loaded(method) => Some(method),
-            _ => None,
-        }
-    }
-
-    fn message_override(&mut self, exception: Reference) -> Option<MethodId> {
-        self.override_of(exception, b"getLocalizedMessage")
-            .or_else(|| self.override_of(exception, b"getMessage"))
-    }
-
-    fn with_message(&self, exception: Reference, message: u64) -> String {
-        let name = self.java_name(self.class_of(exception));
-        self.text_of(message).map_or_else(|| name.clone(), |message| format!("{name}: {message}"))
-    }
-
-    /// The result of `toString` on an exception, or `None` if that would have to run interpreted
-    /// code.
-    pub(super) fn default_exception_text(&mut self, exception: Reference) -> Option<String> {
-        let is_default =
-            self.override_of(exception, b"toString").or(self.message_override(exception)).is_none();
-        is_default.then(|| self.with_message(exception, self.state.heap[exception].cells[MESSAGE]))
-    }
-
-    pub(crate) fn cause_of(&self, exception: Reference) -> Option<Reference> {
-        Reference::of(self.state.heap[exception].cells[CAUSE])
-    }
-
     /// Formats an object as `println` does, and an array as `Arrays.deepToString` does. This may
     /// run the object's own code.
     pub(crate) fn java_object(&mut self, object: Reference) -> Result<String> {
@@ -145,12 +108,14 @@ impl<S: Slot> Machine<'_, '_, S> {
         enclosing: &[Reference],
         elements_left: &mut usize,
     ) -> Result<String> {
-        if let Some(text) = java_primitive(bits, descriptor).or_else(|| self.text_of(bits)) {
+        if let Some(text) = java_primitive(bits, descriptor) {
             return Ok(text);
         }
         let Some(object) = Reference::of(bits) else { return Ok("null".into()) };
         let class = self.class_of(object);
-        let this = vec![S::new(Tag::Object, bits)];
+        if self.is_string(object) {
+            return self.text_of(bits);
+        }
         if let Shape::Array(_) = self.linker[class].shape {
             if enclosing.contains(&object) {
                 return Ok("[...]".into());
@@ -175,26 +140,9 @@ impl<S: Slot> Machine<'_, '_, S> {
             }
             return Ok(format!("[{}]", elements.join(", ")));
         }
-        let text = if let Some(method) = self.override_of(object, b"toString") {
-            self.call(method, this, &mut |_| Ok(()))?
-        } else if self.linker.is_subtype_of_named(class, THROWABLE) {
-            let message = self
-                .message_override(object)
-                .map(|method| self.call(method, this, &mut |_| Ok(())))
-                .transpose()?;
-            return Ok(self
-                .with_message(object, message.unwrap_or(self.state.heap[object].cells[MESSAGE])));
-        } else if self.linker.is_subtype_of_named(class, b"java/lang/Enum") {
-            self.state.heap[object].cells[super::platform::NAME]
-        } else {
-            let name = MemberName { name: b"hashCode", descriptor: b"()I" };
-            let hash = match self.linker.select(class, name, Member::Platform(class)) {
-                Selected::Loaded(method) => self.call(method, this, &mut |_| Ok(()))?,
-                _ => bits,
-            };
-            return Ok(format!("{}@{hash:x}", self.java_name(class)));
-        };
-        Ok(self.text_of(text).unwrap_or("null".into()))
+        let show = self.library_method("Text", "of", "(Ljava/lang/Object;)Ljava/lang/String;")?;
+        let text = self.call(show, vec![S::new(Tag::Object, bits)], &mut |_| Ok(()))?;
+        self.text_of(text)
     }
 }
 

@@ -2,6 +2,7 @@
 //! constraints, so they are not checked here.
 
 use super::checks::Expected;
+use super::heap::Mirrored;
 use super::interpreter::Machine;
 use super::numbers::Number;
 use super::slot::{Slot, Tag};
@@ -176,13 +177,11 @@ impl<S: Slot> Machine<'_, '_, S> {
             }
             Op::GETFIELD => self.get_field(index),
             Op::PUTFIELD => self.put_field(index),
-            Op::NEW => return self.new_object(pool.class_name(index)),
+            Op::NEW => return self.new_object(index),
             Op::ANEWARRAY => self.new_object_array(pool.class_name(index)),
             Op::MULTIANEWARRAY => self.new_arrays(pool.class_name(index), dimensions),
-            Op::CHECKCAST | Op::INSTANCEOF => {
-                self.test_class(pool.class_name(index), opcode == Op::CHECKCAST)
-            }
-            Op::INVOKEDYNAMIC => Err(self.unsupported_instruction().into()),
+            Op::CHECKCAST | Op::INSTANCEOF => self.test_class(index, opcode == Op::CHECKCAST),
+            Op::INVOKEDYNAMIC => return self.invoke_dynamic(index),
             _ => return self.invoke(opcode, index),
         }?;
         Ok(Continuation::Next)
@@ -202,7 +201,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             classfile::Tag::Double => (Tag::Double, eight_bytes()),
             classfile::Tag::Class => {
                 let class = self.linker.load(pool.class_name(index))?;
-                (Tag::Object, self.mirror(class)?.bits())
+                (Tag::Object, self.mirror(Mirrored::Class(class))?.bits())
             }
             classfile::Tag::String => {
                 (Tag::Object, self.literal(pool.utf8(pool.referent(index)))?.bits())
@@ -211,7 +210,7 @@ impl<S: Slot> Machine<'_, '_, S> {
         })
     }
 
-    fn unsupported_instruction(&self) -> Stop {
+    pub(super) fn unsupported_instruction(&self) -> Stop {
         Stop::Unsupported(classfile::listing::instruction(
             self.code().bytecode,
             self.frame().pc,
@@ -221,7 +220,7 @@ impl<S: Slot> Machine<'_, '_, S> {
 
     /// There is one thread, so a monitor is only a count.
     fn monitor(&mut self, enters: bool) -> Result {
-        let object = self.pop(Expected::Reference).and_then(|bits| self.non_null(bits))?;
+        let object = self.pop(Expected::Reference).and_then(|bits| self.dereference(bits))?;
         let monitor_count =
             self.state.heap[object].monitor_count.checked_add_signed(if enters { 1 } else { -1 });
         self.state.heap[object].monitor_count =

@@ -12,6 +12,8 @@ pub(crate) enum Stop {
     TypeError(String),
     /// The machine does not implement this native method, platform member or instruction.
     Unsupported(String),
+    /// An argument names a field that does not exist, or has a value that does not fit. The text says which.
+    BadArgument(String),
     /// A class cannot be loaded.
     Missing(Unloadable),
     /// The limit on steps is exceeded.

@@ -1,17 +1,18 @@
 //! Throws exceptions and finds their handlers (JVMS 2.10).
 
 use super::checks::Expected;
-use super::heap::{CAUSE, Reference, THROWABLE};
+use super::heap::{Reference, THROWABLE};
 use super::interpreter::Machine;
 use super::slot::{Slot, Tag};
 use super::state::ClassState;
-use super::stop::{Abrupt, Result};
+use super::stop::{Abrupt, Result, Stop};
 use crate::classfile::Handler;
+use crate::loading::resolution::Shape;
 
 impl<S: Slot> Machine<'_, '_, S> {
     pub(super) fn throw(&mut self) -> Result {
         let exception = self.pop(Expected::Instance(THROWABLE))?;
-        Err(Abrupt::Throw(self.non_null(exception)?))
+        Err(Abrupt::Throw(self.dereference(exception)?))
     }
 
     /// Pops frames until a handler catches the exception, and enters that handler. If there is
@@ -49,12 +50,21 @@ impl<S: Slot> Machine<'_, '_, S> {
     fn fail_initialisation(&mut self, exception: Reference) -> Result<Reference> {
         let failed = self.state.initialising.pop().expect("a class is being initialised");
         self.state.classes.insert(failed.class, ClassState::Erroneous);
+        // On a JVM this does not happen, so the class needs something that the machine lacks.
+        if let Shape::PlatformCode(_) = self.linker[failed.class].shape
+            && self.overflow != Some(exception)
+        {
+            let class = self.java_name(failed.class);
+            let thrown = self.java_name(self.class_of(exception));
+            let what = format!("the class {class}, whose initialisation throws {thrown}");
+            return Err(Stop::Unsupported(what).into());
+        }
         if self.linker.is_subtype_of_named(self.class_of(exception), b"java/lang/Error") {
             return Ok(exception);
         }
         match self.exception("ExceptionInInitializerError", None) {
             Abrupt::Throw(error) => {
-                self.state.heap[error].cells[CAUSE] = exception.bits();
+                *self.cause_cell(error)? = exception.bits();
                 Ok(error)
             }
             stop => Err(stop),

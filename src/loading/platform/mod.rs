@@ -170,12 +170,30 @@ impl Platform {
         name: &[u8],
         convert: impl FnOnce(&Stub, Version) -> T,
     ) -> Option<T> {
+        if let Classes::BuiltIn = self.classes {
+            let version = Version { major: self.release.newest_major(), minor: 0 };
+            return Some(convert(&BUILT_IN.find(name, self.release)?, version));
+        }
+        self.with_bytes(name, |bytes| {
+            let class = ClassFile::parse(bytes, Release::NEWEST).ok()?;
+            (class.name == name).then(|| convert(&Stub::of(&class), class.version))
+        })
+    }
+
+    /// Whether it has whole class files. The built-in index has no code.
+    pub(crate) fn has_code(&self) -> bool {
+        !matches!(self.classes, Classes::BuiltIn)
+    }
+
+    /// Reads the class file of this name, and returns what `convert` makes of its bytes.
+    pub(super) fn with_bytes<T>(
+        &self,
+        name: &[u8],
+        convert: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Option<T> {
         let in_image;
         let location = match &self.classes {
-            Classes::BuiltIn => {
-                let version = Version { major: self.release.newest_major(), minor: 0 };
-                return Some(convert(&BUILT_IN.find(name, self.release)?, version));
-            }
+            Classes::BuiltIn => return None,
             Classes::Archives(classes) => classes.get(name)?,
             Classes::Image(image) => {
                 let module = self.modules.name(self.modules.package(package_of(name))?.module);
@@ -184,9 +202,7 @@ impl Platform {
                 &in_image
             }
         };
-        let mut unpacker = Unpacker::default();
-        let class = ClassFile::parse(location.read(&mut unpacker).ok()?, Release::NEWEST).ok()?;
-        (class.name == name).then(|| convert(&Stub::of(&class), class.version))
+        convert(location.read(&mut Unpacker::default()).ok()?)
     }
 
     /// Whether a JVM lets the class path use a package although its module does not export it.

@@ -9,7 +9,7 @@ use super::answers::{Cache, NameNumber};
 use super::class::{Class, Shape};
 use super::graph::Supertypes;
 use super::ids::{ClassId, MethodId};
-use crate::classfile::{ARRAY_INTERFACES, ClassFile, Flags, MemberName, OBJECT};
+use crate::classfile::{ARRAY_INTERFACES, ClassFile, Flags, MemberName, OBJECT, Release};
 use crate::loading::{EntryId, Scope, Unpacker, World};
 use crate::support::limits;
 use crate::support::text::decode;
@@ -25,6 +25,9 @@ pub(crate) struct Store<'a> {
     files: Arena<ClassFile<'a>>,
 }
 
+/// Gives the bytes of a class that the linker's user provides, by its name.
+pub(crate) type Library = fn(&[u8]) -> Option<&'static [u8]>;
+
 pub(crate) struct Linker<'a> {
     world: &'a World,
     scope: Scope,
@@ -36,6 +39,8 @@ pub(crate) struct Linker<'a> {
     by_entry: AHashMap<EntryId, ClassId>,
     pub(super) cache: Cache<'a>,
     uses_phantoms: bool,
+    loads_platform_code: bool,
+    library: Library,
 }
 
 impl<'a> Index<ClassId> for Linker<'a> {
@@ -77,11 +82,56 @@ impl<'a> Linker<'a> {
             by_entry: AHashMap::new(),
             cache: Cache::default(),
             uses_phantoms: false,
+            loads_platform_code: false,
+            library: |_| None,
         }
     }
 
     pub(crate) fn world(&self) -> &'a World {
         self.world
+    }
+
+    /// Has a new linker load the platform's class files, and not only their summaries.
+    pub(crate) fn with_platform_code(self) -> Self {
+        Self { loads_platform_code: true, ..self }
+    }
+
+    pub(crate) fn loads_platform_code(&self) -> bool {
+        self.loads_platform_code
+    }
+
+    /// From now on, the classes of `library` come before all others.
+    pub(crate) fn use_library(&mut self, library: Library) {
+        self.library = library;
+    }
+
+    /// A name that begins with `prefix`, and that no class has.
+    pub(crate) fn unused_name(&self, prefix: &[u8]) -> Vec<u8> {
+        let is_unused = |name: &Vec<u8>| {
+            !self.by_name.contains_key(&name[..]) && self.world.locate(name, self.scope).is_none()
+        };
+        let numbered = (1u32..).map(|number| [prefix, format!("${number}").as_bytes()].concat());
+        std::iter::once(prefix.to_vec()).chain(numbered).find(is_unused).unwrap_or_default()
+    }
+
+    /// Adds a class that has an [unused name](Linker::unused_name). `None` if it is malformed.
+    pub(crate) fn define_generated(&mut self, bytes: &[u8]) -> Result<Option<ClassId>, Unloadable> {
+        let Some(file) = self.parse_trusted(bytes) else { return Ok(None) };
+        let file = &*self.store.files.alloc(file);
+        let class = self.define(file.name, Shape::Generated(file), limits::HIERARCHY_DEPTH)?;
+        self.by_name.insert(file.name, Ok(class));
+        Ok(Some(class))
+    }
+
+    /// Parses a class that is not among the inputs, with the rules of the newest release.
+    fn parse_trusted(&self, bytes: &[u8]) -> Option<ClassFile<'a>> {
+        ClassFile::parse(self.store.bytes.alloc_extend(bytes.iter().copied()), Release::NEWEST).ok()
+    }
+
+    fn platform_code(&self, name: &[u8]) -> Option<Shape<'a>> {
+        let mut file = self.world.platform().with_bytes(name, |bytes| self.parse_trusted(bytes))?;
+        file.fields.sort_by_key(|field| field.flags.has(Flags::STATIC));
+        Some(Shape::PlatformCode(self.store.files.alloc(file)))
     }
 
     pub(super) fn number_of(&mut self, name: MemberName) -> NameNumber {
@@ -199,8 +249,13 @@ impl<'a> Linker<'a> {
         if let [b'[', component @ ..] = name {
             return Ok(Some(Shape::Array(self.load_descriptor(component)?)));
         }
+        if let Some(bytes) = (self.library)(name).filter(|_| entry.is_none()) {
+            let file = self.parse_trusted(bytes);
+            return Ok(file.map(|file| Shape::Generated(self.store.files.alloc(file))));
+        }
         let entry = match entry.map(Ok).or_else(|| self.world.locate(name, self.scope)) {
             Some(Ok(entry)) => entry,
+            Some(Err(_)) if self.loads_platform_code => return Ok(self.platform_code(name)),
             Some(Err(summary)) => return Ok(Some(Shape::Platform(summary))),
             None => return Ok(None),
         };
@@ -220,7 +275,9 @@ impl<'a> Linker<'a> {
         depth_left: usize,
     ) -> Result<ClassId, Unloadable> {
         let (flags, superclass, interfaces) = match &shape {
-            Shape::Loaded(_, file) => (file.flags, file.superclass, file.interfaces.clone()),
+            Shape::Loaded(_, file) | Shape::PlatformCode(file) | Shape::Generated(file) => {
+                (file.flags, file.superclass, file.interfaces.clone())
+            }
             Shape::Platform(summary) => {
                 (summary.flags, summary.superclass(), summary.interfaces().collect())
             }
@@ -234,7 +291,7 @@ impl<'a> Linker<'a> {
         let id = ClassId(self.classes.len() as u32);
         let supertypes = self.supertypes_of_new(id, superclass.iter().chain(&interfaces).copied());
         let inherited_fields = superclass.map_or(0, |superclass| self[superclass].field_count());
-        let methods = if let Shape::Loaded(_, file) = shape { &file.methods[..] } else { &[] };
+        let methods = shape.file().map_or(&[][..], |file| &file.methods);
         let mut methods_by_hash = Vec::from_iter(
             methods
                 .iter()

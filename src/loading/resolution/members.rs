@@ -87,6 +87,14 @@ impl<'a> Linker<'a> {
         self.own_method(class, name.into()).map(|(method, _)| method)
     }
 
+    /// The nearest instance field with this name, in a class or in its superclasses.
+    pub(crate) fn instance_field_named(&self, class: ClassId, name: &[u8]) -> Option<FieldId> {
+        let has_name = |field: &Field| field.name == name && !field.flags.has(Flags::STATIC);
+        self.superclass_chain(class).find_map(|class| {
+            Some(FieldId::new(class, self[class].file()?.fields.iter().position(has_name)?))
+        })
+    }
+
     pub(crate) fn initialiser(&self, class: ClassId) -> Option<MethodId> {
         self.declared_method(class, MemberName { name: CLINIT, descriptor: b"()V" })
     }

@@ -4,7 +4,7 @@
 //!
 //! - A [`Linker`] is for the analyses that run or follow code. It loads the class files of the inputs and
 //!   of the class path. Of a platform class it knows only the summary, so a search for a member may end
-//!   with "somewhere in this platform class".
+//!   with "somewhere in this platform class". Only `run` has it load the platform's class files too.
 //! - A [`ClassTable`] is for checking every reference of an application. It loads only [outlines](Outline),
 //!   and has those of the platform too.
 

@@ -182,6 +182,7 @@ pub(crate) fn remarks(finding: &Finding) -> Vec<String> {
             Some(run) => format!("confirmed: {}", run.command),
             None => "no arguments were found that run into it, which does not make it safe".into(),
         }),
+        finding.unconfirmed.as_ref().map(|why| format!("not confirmed: {}", why.message)),
     ];
     let notes = finding.notes.iter().map(|note| format!("note: {note}"));
     let help = finding.help.as_ref().map(|help| format!("help: {help}"));

@@ -1,16 +1,15 @@
-//! The few JDK methods that the machines implement themselves. `docs/run.md` lists them.
+//! The methods of `Object`, `Class`, `Enum` and the exceptions.
 
-use super::heap::{CAUSE, CLASS, MESSAGE, Reference, THROWABLE};
-use super::interpreter::Machine;
-use super::slot::Slot;
-use super::stop::{Result, Stop};
-use crate::classfile::MemberName;
-use crate::classfile::OBJECT;
-use crate::loading::resolution::{ClassId, Member, Selected, Shape};
+use crate::analyses::machine::heap::{CAUSE, CLASS, MESSAGE, Mirrored, Reference, THROWABLE};
+use crate::analyses::machine::interpreter::{Machine, Values};
+use crate::analyses::machine::slot::Slot;
+use crate::analyses::machine::stop::{Result, Stop};
+use crate::classfile::{MemberName, OBJECT};
+use crate::loading::resolution::{ClassId, Member, Selected};
 use crate::support::text::decode;
 
 const ENUM: &[u8] = b"java/lang/Enum";
-pub(super) const NAME: usize = 0;
+const NAME: usize = 0;
 const ORDINAL: usize = 1;
 
 /// Whether this exception class of the JDK holds only a message and a cause.
@@ -32,77 +31,58 @@ fn is_standard_exception(name: &[u8]) -> bool {
 }
 
 impl<S: Slot> Machine<'_, '_, S> {
-    /// Runs a method that the platform class `holder` declares or inherits, and returns the bits of
-    /// its result.
-    pub(super) fn call_platform(
+    /// Runs an instance method that the platform class `holder` declares or inherits, and returns the
+    /// bits of its result. `None` if the method is not provided.
+    pub(super) fn call_instance_method(
         &mut self,
         holder: ClassId,
-        name: MemberName,
-        is_static: bool,
-        arguments: &[S],
-    ) -> Result<u64> {
+        signature: &str,
+        [this, arguments @ ..]: Values,
+    ) -> Result<Option<u64>> {
         let class = self.linker[holder].name;
-        let bits = Vec::from_iter(arguments.iter().map(|slot| slot.bits()));
-        let signature = format!("{}{}", decode(name.name), decode(name.descriptor));
+        let this = self.non_null(this)?;
         let is_throwable =
             self.linker.is_subtype_of_named(holder, THROWABLE) && is_standard_exception(class);
-        let result = match (is_static, bits.split_first()) {
-            // javac calls this for the outer object of an inner class.
-            (true, Some((&object, _)))
-                if class == b"java/util/Objects"
-                    && signature == "requireNonNull(Ljava/lang/Object;)Ljava/lang/Object;" =>
-            {
-                Some(self.non_null(object)?.bits())
-            }
-            (false, Some((&this, arguments))) => {
-                let this = self.non_null(this)?;
-                let own = match class {
-                    // As on a JVM without `-ea`.
-                    CLASS if signature == "desiredAssertionStatus()Z" => Some(0),
-                    ENUM => self.call_enum_method(this, &signature, arguments),
-                    _ if is_throwable => {
-                        self.call_throwable_method(this, class, &signature, arguments)?
-                    }
-                    _ => None,
-                };
-                let inherits_from_object =
-                    is_throwable || [OBJECT, ENUM, b"java/lang/Record"].contains(&class);
-                if own.is_none() && inherits_from_object {
-                    self.call_object_method(this, &signature, arguments)?
-                } else {
-                    own
-                }
-            }
+        let own = match (class, signature) {
+            // As on a JVM without `-ea`.
+            (CLASS, "desiredAssertionStatus()Z") => Some(0),
+            (CLASS, "getName()Ljava/lang/String;") => Some(self.class_name(this.bits())?),
+            (CLASS, "isInterface()Z") => Some(self.is_interface(this.bits())?.into()),
+            (ENUM, _) => self.call_enum_method(this, signature, &arguments),
+            _ if is_throwable => self.call_throwable_method(this, class, signature, &arguments)?,
             _ => None,
         };
-        Ok(result.ok_or_else(|| Stop::Unsupported(name.within(class)))?)
-    }
-
-    fn call_object_method(
-        &mut self,
-        this: Reference,
-        signature: &str,
-        arguments: &[u64],
-    ) -> Result<Option<u64>> {
+        let inherits_from_object =
+            is_throwable || [OBJECT, CLASS, ENUM, b"java/lang/Record"].contains(&class);
+        if own.is_some() || !inherits_from_object {
+            return Ok(own);
+        }
         Ok(Some(match signature {
             "<init>()V" | "finalize()V" => 0,
-            "getClass()Ljava/lang/Class;" => self.mirror(self.class_of(this))?.bits(),
+            "getClass()Ljava/lang/Class;" => {
+                self.mirror(Mirrored::Class(self.class_of(this)))?.bits()
+            }
             "hashCode()I" => this.bits(),
             "equals(Ljava/lang/Object;)Z" => (this.bits() == arguments[0]).into(),
-            "clone()Ljava/lang/Object;" => {
-                let class = self.class_of(this);
-                if !matches!(self.linker[class].shape, Shape::Array(_))
-                    && !self.linker.is_subtype_of_named(class, b"java/lang/Cloneable")
-                {
-                    return Err(
-                        self.exception("CloneNotSupportedException", Some(&self.java_name(class)))
-                    );
-                }
-                let copy = self.allocate(class, self.state.heap[this].cells.len())?;
-                self.state.heap[copy].cells = self.state.heap[this].cells.clone();
-                copy.bits()
-            }
+            "clone()Ljava/lang/Object;" => self.clone_object(this.bits())?,
             _ => return Ok(None),
+        }))
+    }
+
+    /// The result of `toString` on an exception, or `None` if that would run code of the program.
+    fn default_exception_text(&mut self, exception: Reference) -> Result<Option<String>> {
+        let class = self.class_of(exception);
+        let is_overridden = |name: &&str| {
+            let name = MemberName { name: name.as_bytes(), descriptor: b"()Ljava/lang/String;" };
+            matches!(self.linker.select(class, name, Member::Platform(class)), Selected::Loaded(_))
+        };
+        if ["toString", "getLocalizedMessage", "getMessage"].iter().any(is_overridden) {
+            return Ok(None);
+        }
+        let name = self.java_name(class);
+        Ok(Some(match self.state.heap[exception].cells[MESSAGE] {
+            0 => name,
+            message => format!("{name}: {}", self.text_of(message)?),
         }))
     }
 
@@ -159,9 +139,7 @@ impl<S: Slot> Machine<'_, '_, S> {
             }
             "<init>()V" => (0, 0),
             "<init>(Ljava/lang/String;)V" => (arguments[0], 0),
-            "<init>(Ljava/lang/Object;)V"
-                if first.is_some_and(|detail| self.state.heap[detail].text.is_some()) =>
-            {
+            "<init>(Ljava/lang/Object;)V" if first.is_some_and(|detail| self.is_string(detail)) => {
                 (arguments[0], 0)
             }
             "<init>(Ljava/lang/String;Ljava/lang/Throwable;)V" => (arguments[0], arguments[1]),
@@ -169,7 +147,7 @@ impl<S: Slot> Machine<'_, '_, S> {
                 match first.filter(|_| class != b"java/lang/ExceptionInInitializerError") {
                     None => (0, arguments[0]),
                     Some(cause) => {
-                        let Some(text) = self.default_exception_text(cause) else {
+                        let Some(text) = self.default_exception_text(cause)? else {
                             return Ok(None);
                         };
                         (self.string(&text)?.bits(), arguments[0])
