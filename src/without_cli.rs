@@ -93,8 +93,8 @@ fn used_by_commands() {
     _ = flow::report::write_chain_graph as fn(Out, _) -> _;
 
     _ = (overflow::claims::prove, overflow::claims::make, overflow::claims::check);
-    _ = overflow::Annotations::read;
-    _ = |result| matches!(result, overflow::claims::CheckResult::Checked(proof) if proof.holds());
+    _ = (overflow::Annotations::read, overflow::Accepted::read, overflow::Solver::is_available);
+    _ = (overflow::Scope::Classes, overflow::Scope::Methods, overflow::Outcome::status);
+    _ = |outcome: overflow::Outcome| outcome.scripts;
     _ = overflow::report::write_proof as fn(Out, _, _) -> _;
-    _ = overflow::report::write_proof_totals as fn(Out, _) -> _;
 }

@@ -12,7 +12,7 @@ use super::progress::with_progress_bar;
 use super::prover_arguments::ProverArguments;
 use super::streams::Stream;
 use crate::analyses::overflow::claims;
-use crate::analyses::overflow::report::write_proof;
+use crate::analyses::overflow::report::{Style, write_proof};
 use crate::support::output::{self, Contents};
 use crate::verify::{self, Options, Status};
 
@@ -57,25 +57,27 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
 
     // The prover needs safe code. If the code is not safe, `certify` reports that below.
     let mut overflow_claims = None;
+    let mut overflow_proof = None;
     if arguments.overflow && verify::verify(&mut world, &options, None).status() == Status::Holds {
         let outcome = claims::make(&world, &options, settings.load()?)
             .map_err(|cause| settings.bad_annotations(cause))?;
         settings.warn_of_unsent_conditions(&outcome, console);
-        if !outcome.holds() {
-            let only_failures = true;
-            Stream::beside(output).print_as(arguments.format, &outcome, |out| {
-                write_proof(out, &outcome, only_failures)
-            })?;
+        if outcome.status() != Status::Holds {
+            let style = Style { is_quiet: true, shows_all: false };
+            Stream::beside(output)
+                .print_as(arguments.format, &outcome, |out| write_proof(out, &outcome, style))?;
             print_not_written();
-            return Ok(Status::Refused);
+            return Ok(outcome.status());
         }
+        overflow_proof = Some(outcome.in_brief());
         overflow_claims = Some(serde_json::to_value(outcome.claims).map_err(Failure::of)?);
     }
 
     let certified = with_progress_bar(&options, console, |options| {
         verify::certify(&mut world, options, overflow_claims.as_ref())
     });
-    let (report, certificate) = certified.map_err(|cause| Failure::in_file(output, cause))?;
+    let (mut report, certificate) = certified.map_err(|cause| Failure::in_file(output, cause))?;
+    report.overflow = overflow_proof;
     if let Some(bytes) = &certificate {
         output::write_file(output, Contents::New(bytes)).map_err(Failure::of)?;
     }

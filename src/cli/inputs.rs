@@ -5,6 +5,7 @@ use std::path::Path;
 use super::console::{self, Console};
 use super::failure::Failure;
 use super::progress::with_progress_bar;
+use crate::analyses::overflow::Accepted;
 use crate::loading::{self, World};
 use crate::support::text::printable;
 use crate::support::{limits, output};
@@ -112,4 +113,9 @@ pub(super) fn verify_first(
 
 pub(super) fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
     read_file(path, limits::REPORT_BYTES, "a baseline", Baseline::read)
+}
+
+pub(super) fn read_accepted_assumptions(path: &Path) -> Result<Accepted, Failure> {
+    let parse = |bytes: &[u8]| Accepted::read(bytes).map_err(|error| error.to_string());
+    read_file(path, limits::MODEL_BYTES, "a file of accepted assumptions", parse)
 }

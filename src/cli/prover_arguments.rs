@@ -8,7 +8,7 @@ use super::console::Console;
 use super::failure::Failure;
 use super::inputs;
 use crate::analyses::overflow::claims::ProverInput;
-use crate::analyses::overflow::{Annotations, Outcome, Solver};
+use crate::analyses::overflow::{Annotations, Coverage, Outcome, Solver};
 use crate::support::limits;
 use crate::support::text::count;
 
@@ -20,12 +20,24 @@ pub(super) struct ProverArguments {
     /// The solver for the conditions that interval analysis cannot prove
     #[arg(long, value_enum, default_value_t)]
     solver: SolverChoice,
+    /// Assume the documented contracts of overridable JDK methods, such as List.size, and list them
+    #[arg(long)]
+    assume_platform: bool,
+    /// Also check narrowing casts, such as (byte) n, and shifts
+    #[arg(long)]
+    narrowing: bool,
 }
 
 impl ProverArguments {
     pub(super) fn resolve<'a>(&self, input: &'a Path) -> ProverSettings<'a> {
         let annotations = self.annotations.clone().or_else(|| annotations_beside(input));
-        ProverSettings { input, annotations, solver: self.solver.into() }
+        ProverSettings {
+            input,
+            annotations,
+            solver: self.solver.into(),
+            coverage: Coverage::with_narrowing_if(self.narrowing),
+            assumes_platform: self.assume_platform,
+        }
     }
 }
 
@@ -67,6 +79,8 @@ pub(super) struct ProverSettings<'a> {
     input: &'a Path,
     annotations: Option<PathBuf>,
     solver: Solver,
+    coverage: Coverage,
+    assumes_platform: bool,
 }
 
 impl ProverSettings<'_> {
@@ -91,7 +105,8 @@ impl ProverSettings<'_> {
             }
             None => Annotations::default(),
         };
-        Ok(ProverInput { annotations, solver: self.solver })
+        let Self { solver, coverage, assumes_platform, .. } = *self;
+        Ok(ProverInput { annotations, solver, coverage, assumes_platform })
     }
 
     /// The failure for a mistake that the prover has found in the annotations.

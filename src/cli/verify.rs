@@ -15,8 +15,8 @@ use super::progress::with_progress_bar;
 use super::streams::Stream;
 use crate::abstraction;
 use crate::analyses::machine::confirm::confirm;
+use crate::analyses::overflow::Coverage;
 use crate::analyses::overflow::claims::{self, CheckRequest, CheckResult};
-use crate::analyses::overflow::report::write_proof_totals;
 use crate::verify::{self, Options, Report, Status, report};
 
 const EXAMPLES: &str = "\
@@ -74,6 +74,12 @@ pub(super) struct Arguments {
     /// Refuse a certificate that does not also prove the absence of overflow
     #[arg(long, requires = "certificate", conflicts_with_all = ["method", "isolate", "include", "exclude"])]
     overflow: bool,
+    /// Refuse a proof about overflow that does not cover narrowing casts and shifts
+    #[arg(long, requires = "overflow")]
+    narrowing: bool,
+    /// Refuse a proof about overflow that makes an assumption that this YAML file does not list
+    #[arg(long, value_name = "FILE", requires = "overflow")]
+    accept_assumptions: Option<PathBuf>,
     /// Look for method arguments with which `bcmc run` reproduces each type error
     #[arg(long)]
     confirm: bool,
@@ -157,6 +163,11 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let console = environment.console;
     let mut options = arguments.options(environment)?;
     let baseline = arguments.baseline.as_deref().map(inputs::read_baseline).transpose()?;
+    let accepted = arguments
+        .accept_assumptions
+        .as_deref()
+        .map(inputs::read_accepted_assumptions)
+        .transpose()?;
     let mut world = environment.open(&arguments.inputs, arguments.isolate)?;
     let selected = inputs::select_if_named(&world, arguments.method.as_deref())?;
     let classes = arguments.filter.classes(&world, console)?;
@@ -169,9 +180,9 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     });
     let is_whole_input =
         selected.is_none() && !arguments.isolate && classes.len() == world.input_classes().len();
-    let request = CheckRequest { is_required: arguments.overflow, is_whole_input };
-    let overflow = claims::check(&mut report, &world, &options, request);
-    if let CheckResult::NeedsWholeInput = overflow {
+    let required = arguments.overflow.then(|| Coverage::with_narrowing_if(arguments.narrowing));
+    let request = CheckRequest { required, accepted: accepted.as_ref(), is_whole_input };
+    if claims::check(&mut report, &world, &options, request) == CheckResult::NeedsWholeInput {
         console.warn("the certificate's proof about overflow is checked only with the whole input");
     }
     if let Some(baseline) = baseline {
@@ -186,12 +197,6 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let verified = Instant::now();
 
     print(&report, arguments, console)?;
-    if let CheckResult::Checked(proof) = &overflow
-        && arguments.format == Output::Text
-        && !console.quiet
-    {
-        Stream::Stdout.print_text(|out| write_proof_totals(out, proof))?;
-    }
     if arguments.stats {
         let stages = [
             ("list the inputs", opened - started),

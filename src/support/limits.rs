@@ -155,8 +155,27 @@ pub(crate) const SMT_BYTES: usize = 16 * MIB;
 pub(crate) const Z3_WORK: u64 = 1_000_000;
 pub(crate) const Z3_MILLISECONDS: u64 = 5_000;
 
+/// A z3 that is silent for this long has hung. After this many hangs it is not asked again.
+pub(crate) const Z3_SILENCE_MILLISECONDS: u64 = 3 * Z3_MILLISECONDS;
+pub(crate) const Z3_HANGS: usize = 2;
+
+/// The linear relations that are kept at one point of a method, and the variables and lengths in one.
+pub(crate) const RELATIONS: usize = 40;
+pub(crate) const RELATION_ATOMS: usize = 4;
+
+/// A summary of a callee: the size of its code, its units of work, and how deep calls are followed.
+pub(crate) const SUMMARY_CODE_BYTES: usize = 400;
+pub(crate) const SUMMARY_WORK: u64 = 1_000_000;
+pub(crate) const SUMMARY_DEPTH: usize = 3;
+
+/// Units of work for finding values that meet one precondition, before z3 is asked.
+pub(crate) const SATISFIABILITY_WORK: u64 = 2_000_000;
+
 /// With more open conditions than this, z3 gets only those of annotated methods unless it is named.
 pub(crate) const AUTOMATIC_CONDITIONS: usize = 500;
+
+/// Without `--all`, a text report of `prove` that has more lines than this is replaced by an overview.
+pub(crate) const PROVE_LINES: usize = 40;
 
 /// Unproved instructions for which arguments are looked for.
 pub(crate) const OVERFLOW_EXAMPLES: usize = 50;

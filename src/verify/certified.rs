@@ -28,12 +28,17 @@ impl Report {
     /// Adds a finding about the certificate to the class at `entry`, or to the first class if the
     /// report does not have that one.
     pub(crate) fn refuse_certificate(&mut self, entry: EntryId, refusal: CertificateRefusal) {
-        let CertificateRefusal { method, offset, reason, lacks_solver } = refusal;
-        let mut finding = Finding { method, offset, ..*refused(reason) };
-        if lacks_solver {
-            finding = Finding { severity: Severity::Undecided, ..finding }
-                .help("checking it needs z3 on the PATH");
-        }
+        let CertificateRefusal { method, offset, reason, undecided } = refusal;
+        let finding = match undecided {
+            None => *refused(reason),
+            Some(why) => {
+                let message =
+                    format!("the certificate cannot be checked, because {why}; so far, {reason}");
+                Finding::new(RuleId::Certificate, Severity::Undecided, message)
+                    .help("checking it needs a working z3 on the PATH")
+            }
+        };
+        let finding = Finding { method, offset, ..finding };
         let position =
             self.classes.binary_search_by_key(&entry, |class| class.id).unwrap_or_default();
         self.classes[position].findings.push(finding);
@@ -47,8 +52,8 @@ pub(crate) struct CertificateRefusal {
     pub(crate) method: Option<String>,
     pub(crate) offset: Option<Offset>,
     pub(crate) reason: String,
-    /// The check needs a solver that is not installed, so the certificate may still be right.
-    pub(crate) lacks_solver: bool,
+    /// Why the check has no answer, if the certificate may still be right.
+    pub(crate) undecided: Option<String>,
 }
 
 /// The result of checking what a certificate claims about one method.

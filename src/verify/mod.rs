@@ -62,7 +62,7 @@ pub(crate) use lazy::LazyVerifier;
 pub(crate) use listing::{Typing, typing};
 pub(crate) use options::Options;
 pub use options::Policy;
-pub(crate) use outcome::{ClassReport, Report, Status};
+pub(crate) use outcome::{ClassReport, OverflowProof, Report, Status};
 pub use outcome::{Jvm, Verdict};
 pub(crate) use progress::Progress;
 pub(crate) use select::{Selection, select, select_only};

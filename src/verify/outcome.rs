@@ -85,6 +85,21 @@ pub(crate) struct Linkage {
     pub(crate) duplicates: Vec<Duplicates>,
 }
 
+/// The totals of a proof that nothing overflows, and what it assumes.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct OverflowProof {
+    pub(crate) instructions: usize,
+    pub(crate) proved: usize,
+    pub(crate) assumptions: Vec<String>,
+    /// Whether narrowing casts and shifts are covered.
+    pub(crate) narrowing: bool,
+    /// For each assumption, a sentence that says who must keep it.
+    #[serde(skip)]
+    pub(crate) duties: Vec<String>,
+    #[serde(skip)]
+    pub(crate) by_z3: usize,
+}
+
 /// The outcome of a run. Where several apply, the last in this list wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
@@ -107,7 +122,7 @@ pub(crate) struct Report {
     pub(crate) linkage: Option<Linkage>,
     /// What a certificate has proved about overflow.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) overflow: Option<serde_json::Value>,
+    pub(crate) overflow: Option<OverflowProof>,
     #[serde(skip)]
     pub(crate) stats: Stats,
 }

@@ -28,6 +28,8 @@ mod models;
 mod outputs;
 mod page;
 mod prove;
+mod prove_assumptions;
+mod prove_ranges;
 mod reachability;
 mod repair;
 mod repair_files;

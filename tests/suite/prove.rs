@@ -6,11 +6,11 @@ use crate::support::{
     ROOT, Run, Sandbox, bcmc, command, finish, method, model, one_method, text, words,
 };
 
-fn example(name: &str) -> String {
+pub(crate) fn example(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/models/overflow/{name}.yaml")).unwrap()
 }
 
-fn sandbox(model: &str, contracts: &str) -> Sandbox {
+pub(crate) fn sandbox(model: &str, contracts: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("a.yaml", model);
     sandbox.write(
@@ -24,11 +24,11 @@ fn sandbox(model: &str, contracts: &str) -> Sandbox {
     sandbox
 }
 
-fn prove(model: &str, contracts: &str, solver: &str) -> Run {
+pub(crate) fn prove(model: &str, contracts: &str, solver: &str) -> Run {
     sandbox(model, contracts).run(&format!("prove a.yaml --format json --solver {solver}"))
 }
 
-fn proved(run: &Run) -> Vec<bool> {
+pub(crate) fn proved(run: &Run) -> Vec<bool> {
     run.json()["instructions"]
         .as_array()
         .unwrap()
@@ -37,7 +37,7 @@ fn proved(run: &Run) -> Vec<bool> {
         .collect()
 }
 
-fn failures(run: &Run) -> String {
+pub(crate) fn failures(run: &Run) -> String {
     run.json()["failures"]
         .as_array()
         .unwrap()

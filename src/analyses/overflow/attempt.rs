@@ -3,17 +3,28 @@
 
 use std::collections::BTreeMap;
 
+use super::arithmetic::Coverage;
+use super::callees::Assumed;
 use super::conditions::Condition;
 use super::interval::Interval;
-use super::outcome::{self, Failure, Outcome, ProvedBy, Site};
-use super::procedure::{ClauseId, Obligation, Procedure};
-use super::{arithmetic, smt};
+use super::outcome::{self, Failure, Outcome, Point, ProvedBy, Site};
+use super::procedure::{ClauseId, MethodKey, Obligation, Operation, Procedure};
+use super::smt;
 use crate::classfile::instruction::Instruction;
 use crate::classfile::{ClassFile, Code, Offset, listing};
 use crate::support::text::{decode, printable};
 use crate::verify::Selection;
 
+/// Something that the proof of one method establishes for the proof of another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Premise {
+    Clause(ClauseId),
+    /// The byte, char and short arguments of the methods with this name and descriptor are in range.
+    NarrowArguments(MethodKey),
+}
+
 /// The state of the proof of one method.
+#[derive(Clone)]
 pub(super) struct Attempt {
     pub(super) selection: Selection,
     pub(super) method_name: String,
@@ -24,9 +35,15 @@ pub(super) struct Attempt {
     pub(super) conditions: Option<Vec<Condition>>,
     /// Kept only while some conditions are open.
     pub(super) procedure: Option<Procedure>,
-    /// The clauses whose proof depends on this method: its own, and the preconditions of its
-    /// callees.
-    pub(super) clauses: Vec<ClauseId>,
+    /// The bounds at the cut points, with their key in a certificate.
+    pub(super) loops: Option<(String, Vec<Point>)>,
+    /// The method's own preconditions, and the postconditions of its callees.
+    pub(super) relies_on: Vec<Premise>,
+    /// The method's other clauses, and the preconditions of its callees.
+    pub(super) proves: Vec<Premise>,
+    pub(super) assumed: Assumed,
+    /// Whether the solver has failed on its open conditions.
+    pub(super) is_undecided: bool,
 }
 
 impl Attempt {
@@ -46,8 +63,19 @@ impl Attempt {
         smt::script(self.procedure.as_ref()?, fields, &Vec::from_iter(self.open().map(label)))
     }
 
+    /// The same attempt with nothing proved.
+    pub(super) fn given_up(&self) -> Self {
+        Self { conditions: None, procedure: None, ..self.clone() }
+    }
+
     pub(super) fn failure(&self, offset: Option<Offset>, message: String) -> Failure {
-        Failure { method: self.method_name.clone(), offset, message, selection: self.selection }
+        Failure {
+            method: self.method_name.clone(),
+            offset,
+            message,
+            undecided: self.is_undecided,
+            selection: self.selection,
+        }
     }
 }
 
@@ -57,6 +85,7 @@ pub(super) fn sites(
     code: &Code,
     method_name: &str,
     selection: Selection,
+    coverage: Coverage,
 ) -> BTreeMap<Offset, Site> {
     let lines = std::cell::LazyCell::new(|| code.lines(&file.pool));
     let site = |(offset, _)| Site {
@@ -67,23 +96,26 @@ pub(super) fn sites(
         line: lines.at(offset),
         proved: true,
         by: Some(ProvedBy::Intervals),
+        undecided: false,
         operands: Vec::new(),
         result: None,
         overflows_with: None,
         selection,
     };
     let operations = Instruction::all(code.bytecode)
-        .filter(|(_, instruction)| arithmetic::is_operation(instruction.opcode));
+        .filter(|(_, instruction)| coverage.includes(instruction.opcode));
     operations.map(site).map(|site| (site.offset, site)).collect()
 }
 
 /// Adds the method's results to `outcome`.
 pub(super) fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
+    outcome.claims.loops.extend(attempt.loops.take());
     let mut bounds_hold = attempt.conditions.is_some();
     if !bounds_hold {
         let message = "the method takes more work than the budget allows; raise --budget";
         outcome.failures.push(attempt.failure(None, message.into()));
     }
+    let first_failure = outcome.failures.len();
     for condition in attempt.open() {
         let message = match condition.obligation {
             Obligation::Bounds => "the bounds at the head of a loop are not proved",
@@ -95,10 +127,13 @@ pub(super) fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
             Obligation::Policy(_) | Obligation::Clauses(_) => continue,
         };
         bounds_hold &= !matches!(condition.obligation, Obligation::Bounds);
-        outcome.failures.push(attempt.failure(Some(condition.offset), message.into()));
+        let failure = attempt.failure(Some(condition.offset), message.into());
+        if !outcome.failures[first_failure..].contains(&failure) {
+            outcome.failures.push(failure);
+        }
     }
     // An instruction has a condition for each height of the stack at which it is reached.
-    let mut bounds = BTreeMap::<Offset, (Interval, Vec<Interval>)>::new();
+    let mut bounds = BTreeMap::<Offset, (&Operation, Vec<Interval>)>::new();
     for condition in attempt.conditions.iter().flatten() {
         if let Obligation::Policy(operation) = &condition.obligation
             && let Some(site) = attempt.sites.get_mut(&condition.offset)
@@ -106,7 +141,7 @@ pub(super) fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
             site.proved &= condition.is_discharged;
             let known = &mut bounds
                 .entry(condition.offset)
-                .or_insert_with(|| (operation.range, condition.bounds.clone()))
+                .or_insert_with(|| (operation, condition.bounds.clone()))
                 .1;
             known
                 .iter_mut()
@@ -115,9 +150,12 @@ pub(super) fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
         }
     }
     for mut site in attempt.sites.into_values() {
-        if let Some((range, mut bounds)) = bounds.remove(&site.offset).filter(|_| bounds_hold) {
-            site.result =
-                bounds.pop().filter(|result| result.is_within(range)).and_then(outcome::ends);
+        if let Some((operation, mut bounds)) = bounds.remove(&site.offset).filter(|_| bounds_hold) {
+            let range = operation.operand_range;
+            site.result = bounds
+                .pop()
+                .filter(|result| result.is_within(operation.range))
+                .and_then(outcome::ends);
             site.operands = bounds
                 .into_iter()
                 .filter_map(|operand| outcome::ends(operand.meet(range).unwrap_or(range)))
@@ -125,6 +163,7 @@ pub(super) fn conclude(mut attempt: Attempt, outcome: &mut Outcome) {
         }
         site.proved &= bounds_hold;
         site.by = site.by.filter(|_| site.proved);
+        site.undecided = attempt.is_undecided && !site.proved;
         outcome.summary.instructions += 1;
         outcome.summary.proved += usize::from(site.proved);
         outcome.summary.by_z3 += usize::from(site.by == Some(ProvedBy::Z3));

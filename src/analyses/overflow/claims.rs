@@ -4,7 +4,12 @@
 //! run the same [`Prover`]. The producer of a certificate lets it infer the bounds in loops, and
 //! stores them as claims. The consumer gives it those claims instead, and proves everything again.
 
-use super::{Annotations, Claims, Outcome, Prover, Site, Solver, find_examples};
+use super::method_prover::Scope;
+use super::outcome::Failure;
+use super::platform::{self, Kind, PlatformMethod};
+use super::{
+    Accepted, Annotations, Claims, Coverage, Outcome, Prover, Site, Solver, find_examples,
+};
 use crate::loading::World;
 use crate::loading::resolution::Store;
 use crate::verify::{CertificateRefusal, LazyVerifier, Options, Report, Selection, Status};
@@ -13,6 +18,13 @@ use crate::verify::{CertificateRefusal, LazyVerifier, Options, Report, Selection
 pub(crate) struct ProverInput {
     pub(crate) annotations: Annotations,
     pub(crate) solver: Solver,
+    pub(crate) coverage: Coverage,
+    /// Whether the contracts of the platform's overridable methods may be assumed.
+    pub(crate) assumes_platform: bool,
+}
+
+fn assumable() -> impl Iterator<Item = &'static PlatformMethod> {
+    platform::METHODS.iter().filter(|method| method.kind == Kind::Assumed)
 }
 
 impl ProverInput {
@@ -23,16 +35,39 @@ impl ProverInput {
         options: &Options,
     ) -> Result<Prover<'a>, String> {
         let mut prover = Prover::new(world, store, &self.annotations)?;
-        prover.solver = self.solver;
-        prover.budget = options.budget;
+        prover.session.solver = self.solver;
+        prover.methods.budget = options.budget;
+        prover.methods.coverage = self.coverage;
+        if self.assumes_platform {
+            prover.methods.knowledge.assumable = assumable().collect();
+        }
         Ok(prover)
+    }
+}
+
+/// Adds a failure for each assumption that the user does not accept.
+fn refuse_unaccepted(outcome: &mut Outcome, accepted: Option<&Accepted>, world: &World) {
+    let Some(accepted) = accepted else { return };
+    let anywhere = Selection { entry: world.input_classes()[0], method: 0 };
+    for assumption in outcome.assumptions.iter().filter(|&one| !accepted.includes(one)) {
+        outcome.failures.push(Failure {
+            method: assumption.method.clone(),
+            offset: None,
+            message: format!(
+                "the proof assumes {assumption}, which is not accepted; to accept it, list {}",
+                assumption.entry()
+            ),
+            undecided: false,
+            selection: assumption.selection.unwrap_or(anywhere),
+        });
     }
 }
 
 /// What `bcmc prove` should report.
 pub(crate) struct ProofRequest<'r> {
-    /// The methods to report on, or `None` for all.
-    pub(crate) selected: Option<Vec<Selection>>,
+    pub(crate) scope: Scope,
+    /// The only assumptions that the proof may make, if the user has listed them.
+    pub(crate) accepted: Option<&'r Accepted>,
     /// Whether to keep the open conditions as SMT-LIB scripts.
     pub(crate) keeps_scripts: bool,
     /// Makes the shell command that runs a method with some arguments.
@@ -49,9 +84,10 @@ pub(crate) fn prove(
 ) -> Result<Outcome, String> {
     let store = Store::default();
     let mut prover = input.prover(world, &store, options)?;
-    prover.selected = request.selected;
-    prover.keeps_scripts = request.keeps_scripts;
+    prover.methods.scope = request.scope;
+    prover.session.scripts = request.keeps_scripts.then(Vec::new);
     let mut outcome = prover.prove();
+    refuse_unaccepted(&mut outcome, request.accepted, world);
     let mut verifier = LazyVerifier::new(world, options);
     let may_run = &mut |entry| verifier.is_well_formed(entry);
     let command =
@@ -74,20 +110,21 @@ pub(crate) fn make(
 }
 
 /// What a run of `verify` asks of a certificate's claims about overflow.
-pub(crate) struct CheckRequest {
-    /// Whether a certificate without such claims is refused.
-    pub(crate) is_required: bool,
+pub(crate) struct CheckRequest<'r> {
+    /// What the claims must cover. With `None`, a certificate need not have any.
+    pub(crate) required: Option<Coverage>,
+    /// The only assumptions that the proof may make, if the user has listed them.
+    pub(crate) accepted: Option<&'r Accepted>,
     /// Whether the run has verified all of the inputs, as one program.
     pub(crate) is_whole_input: bool,
 }
 
+#[derive(PartialEq, Eq)]
 pub(crate) enum CheckResult {
-    /// The prover has run on the claims. What they fail to prove has been added to the report.
-    Checked(Box<Outcome>),
+    /// The report has the answer, if there was anything to check.
+    Done,
     /// There are claims, but they can be checked only together with the whole input.
     NeedsWholeInput,
-    /// There is nothing to check, or the report says why the run fails.
-    NotChecked,
 }
 
 /// Checks the claims about overflow in the certificate of `options`, provided that `report` has found
@@ -98,27 +135,29 @@ pub(crate) fn check(
     options: &Options,
     request: CheckRequest,
 ) -> CheckResult {
-    let Some(certificate) = &options.certificate else { return CheckResult::NotChecked };
+    let Some(certificate) = &options.certificate else { return CheckResult::Done };
     if report.status() != Status::Holds {
-        return CheckResult::NotChecked;
+        return CheckResult::Done;
     }
-    let proof = match &certificate.overflow {
-        Some(claims) if request.is_whole_input => prove_from_claims(world, options, claims),
-        Some(_) => return CheckResult::NeedsWholeInput,
-        None if request.is_required => Err("it says nothing of overflow".into()),
-        None => return CheckResult::NotChecked,
+    let proof = match (&certificate.overflow, request.required) {
+        (Some(claims), required) if request.is_whole_input => {
+            prove_from_claims(world, options, claims, required)
+        }
+        (Some(_), _) => return CheckResult::NeedsWholeInput,
+        (None, Some(_)) => Err("it says nothing of overflow".into()),
+        (None, None) => return CheckResult::Done,
     };
     match proof {
-        Ok(outcome) => {
+        Ok(mut outcome) => {
+            refuse_unaccepted(&mut outcome, request.accepted, world);
             add_to_report(report, &outcome);
-            CheckResult::Checked(Box::new(outcome))
         }
         Err(reason) => {
             let refusal = CertificateRefusal { reason, ..CertificateRefusal::default() };
             report.refuse_certificate(world.input_classes()[0], refusal);
-            CheckResult::NotChecked
         }
     }
+    CheckResult::Done
 }
 
 /// The error says why the claims cannot be used at all.
@@ -126,35 +165,55 @@ fn prove_from_claims(
     world: &World,
     options: &Options,
     claims: &serde_json::Value,
+    required: Option<Coverage>,
 ) -> Result<Outcome, String> {
-    let mut claims: Claims =
+    let claims: Claims =
         serde::Deserialize::deserialize(claims).map_err(|cause| cause.to_string())?;
-    let annotations = Annotations::of(std::mem::take(&mut claims.annotations));
-    let input = ProverInput { annotations, solver: Solver::Z3 };
+    if required == Some(Coverage::Narrowing) && !claims.narrowing {
+        return Err("it says nothing of narrowing casts and shifts".into());
+    }
+    let input = ProverInput {
+        annotations: Annotations::of(claims.annotations),
+        solver: Solver::Z3,
+        coverage: Coverage::with_narrowing_if(claims.narrowing),
+        assumes_platform: false,
+    };
     let store = Store::default();
     let mut prover = input.prover(world, &store, options)?;
-    prover.claims = Some(claims);
+    for name in &claims.platform {
+        let method = assumable().find(|method| method.qualified_name() == *name);
+        let method = method.ok_or_else(|| {
+            format!("it assumes a contract of `{name}`, which bcmc does not know")
+        })?;
+        prover.methods.knowledge.assumable.insert(method);
+    }
+    prover.methods.claimed = Some(claims.loops);
+    prover.session.needs_every_answer = true;
     Ok(prover.prove())
 }
 
 fn add_to_report(report: &mut Report, outcome: &Outcome) {
-    let lacks_solver = outcome.summary.not_sent > 0;
-    let mut refuse = |selection: Selection, qualified_name: &str, offset, reason| {
-        // The name in a class file has slashes, so the first dot ends the class.
-        let method = qualified_name.split_once('.').map(|(_, method)| method.to_owned());
-        let refusal = CertificateRefusal { method, offset, reason, lacks_solver };
-        report.refuse_certificate(selection.entry, refusal);
-    };
+    let why_undecided = outcome
+        .solver_failure
+        .as_deref()
+        .unwrap_or("a precondition is not known to be satisfiable");
+    let mut refuse =
+        |selection: Selection, qualified_name: &str, offset, reason, is_undecided: bool| {
+            // The name in a class file has slashes, so the first dot ends the class.
+            let method = qualified_name.split_once('.').map(|(_, method)| method.to_owned());
+            let undecided = is_undecided.then(|| why_undecided.into());
+            report.refuse_certificate(
+                selection.entry,
+                CertificateRefusal { method, offset, reason, undecided },
+            );
+        };
     for failure in &outcome.failures {
-        refuse(failure.selection, &failure.method, failure.offset, failure.message.clone());
+        let Failure { selection, method, offset, message, undecided } = failure;
+        refuse(*selection, method, *offset, message.clone(), *undecided);
     }
-    for site in outcome.instructions.iter().filter(|site| !site.proved) {
+    for site in outcome.unproved() {
         let reason = format!("it does not prove that {} cannot overflow", site.instruction);
-        refuse(site.selection, &site.method, Some(site.offset), reason);
+        refuse(site.selection, &site.method, Some(site.offset), reason, site.undecided);
     }
-    report.overflow = Some(serde_json::json!({
-        "instructions": outcome.summary.instructions,
-        "proved": outcome.summary.proved,
-        "assumptions": outcome.assumptions,
-    }));
+    report.overflow = Some(outcome.in_brief());
 }

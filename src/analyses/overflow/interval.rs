@@ -33,6 +33,14 @@ impl Interval {
         self.low != i128::MIN && self.high != i128::MAX
     }
 
+    pub(super) fn least(self) -> Option<i128> {
+        (self.low != i128::MIN).then_some(self.low)
+    }
+
+    pub(super) fn greatest(self) -> Option<i128> {
+        (self.high != i128::MAX).then_some(self.high)
+    }
+
     pub(super) fn is_within(self, other: Self) -> bool {
         other.low <= self.low && self.high <= other.high
     }
@@ -75,6 +83,9 @@ impl Interval {
     pub(super) fn remainder(self, divisor: Self) -> Self {
         if !divisor.is_bounded() {
             return self.hull(Self::only(0));
+        }
+        if self.is_bounded() && self.low == self.high && divisor.low == divisor.high {
+            return Self::only(self.low.checked_rem(divisor.low).unwrap_or(0));
         }
         let largest = (divisor.low.abs().max(divisor.high.abs()) - 1).max(0);
         Self::new(self.low.clamp(-largest, 0), self.high.clamp(0, largest))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::interval::Interval;
 
 /// A local, a slot of the stack, or a value that the translation keeps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Var(pub(super) usize);
 
 /// A field that some annotation names. A static field is treated as a field of null.
@@ -20,6 +20,8 @@ pub(super) enum Operator {
     Add,
     Subtract,
     Multiply,
+    /// Multiplies by two to the power of a distance from 0 to 63.
+    ShiftLeft,
     /// Rounds towards zero. `Divide` and `Remainder` by zero give zero.
     Divide,
     Remainder,
@@ -44,7 +46,7 @@ pub(super) enum Term {
     Binary(Operator, Rc<(Term, Term)>),
     Wrapped(Interval, Rc<Term>),
     Field(Field, Rc<Term>),
-    /// The length of an array.
+    /// The length of an array or a string.
     Length(Rc<Term>),
     /// The value on entry to the method. `Old` and `Result` occur only in contracts, and the
     /// translation replaces them.
@@ -84,6 +86,21 @@ impl Term {
                 | Self::Old(inner) => inner.count(predicate),
                 _ => 0,
             }
+    }
+
+    pub(super) fn for_each_variable(&self, visit: &mut impl FnMut(Var)) {
+        match self {
+            Self::Var(var) => visit(*var),
+            Self::Binary(_, pair) => {
+                pair.0.for_each_variable(visit);
+                pair.1.for_each_variable(visit);
+            }
+            Self::Wrapped(_, inner)
+            | Self::Field(_, inner)
+            | Self::Length(inner)
+            | Self::Old(inner) => inner.for_each_variable(visit),
+            Self::Number(_) | Self::Any(_) | Self::Result => {}
+        }
     }
 
     /// The term with each outermost subterm replaced for which `replace` returns a replacement.
@@ -133,6 +150,22 @@ impl Formula {
             [_, true, _] => Self::Equal(a, b),
             [_, false, _] => !Self::Equal(a, b),
         }
+    }
+
+    /// Visits the two sides of each comparison.
+    pub(super) fn for_each_comparison(&self, visit: &mut impl FnMut(&Term, &Term)) {
+        match self {
+            Self::AtMost(a, b) | Self::Equal(a, b) => visit(a, b),
+            Self::Not(inner) => inner.for_each_comparison(visit),
+            Self::All(parts) => parts.iter().for_each(|part| part.for_each_comparison(visit)),
+        }
+    }
+
+    pub(super) fn for_each_variable(&self, visit: &mut impl FnMut(Var)) {
+        self.for_each_comparison(&mut |a, b| {
+            a.for_each_variable(visit);
+            b.for_each_variable(visit);
+        });
     }
 
     pub(super) fn replaced(&self, replace: Replacement) -> Self {

@@ -6,12 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::analysis::Inferred;
 use super::annotations::Contract;
+use super::assumptions::Assumption;
 use super::bounds::Bounds;
 use super::interval::Interval;
+use super::linear::{Atom, Relation, Sum};
 use super::logic::Var;
 use super::procedure::Procedure;
 use crate::classfile::Offset;
-use crate::verify::{Confirmation, Selection};
+use crate::support::limits;
+use crate::verify::{Confirmation, OverflowProof, Selection, Status};
 
 /// What proved that an instruction cannot overflow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -22,7 +25,7 @@ pub(crate) enum ProvedBy {
 }
 
 /// An instruction that may overflow.
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Site {
     pub(crate) method: String,
     pub(crate) offset: Offset,
@@ -31,6 +34,8 @@ pub(crate) struct Site {
     pub(crate) line: Option<u16>,
     pub(crate) proved: bool,
     pub(crate) by: Option<ProvedBy>,
+    /// Whether it might have been proved, had the solver given an answer.
+    pub(crate) undecided: bool,
     /// The least and the greatest value of each operand. Empty if the instruction is never reached.
     pub(crate) operands: Vec<[i64; 2]>,
     /// The bounds of the result, if the intervals show that it fits its type.
@@ -46,6 +51,8 @@ pub(crate) struct Failure {
     pub(crate) method: String,
     pub(crate) offset: Option<Offset>,
     pub(crate) message: String,
+    /// Whether it might have been proved, had the solver given an answer.
+    pub(crate) undecided: bool,
     #[serde(skip)]
     pub(crate) selection: Selection,
 }
@@ -64,8 +71,12 @@ pub(crate) struct Outcome {
     pub(crate) version: u32,
     pub(crate) instructions: Vec<Site>,
     pub(crate) failures: Vec<Failure>,
-    /// The preconditions, which callers outside the inputs must satisfy.
-    pub(crate) assumptions: Vec<String>,
+    /// What code outside the inputs must keep.
+    pub(crate) assumptions: Vec<Assumption>,
+    /// Whether narrowing casts and shifts are checked.
+    pub(crate) narrowing: bool,
+    /// The first way in which z3 has failed, if it has.
+    pub(crate) solver_failure: Option<String>,
     pub(crate) summary: Summary,
     #[serde(skip)]
     pub(crate) claims: Claims,
@@ -75,18 +86,83 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn holds(&self) -> bool {
-        self.failures.is_empty() && self.summary.proved == self.summary.instructions
+    pub(crate) fn unproved(&self) -> impl Iterator<Item = &Site> {
+        self.instructions.iter().filter(|site| !site.proved)
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        let failures = self.failures.iter().map(|failure| failure.undecided);
+        let all = failures.chain(self.unproved().map(|site| site.undecided));
+        let status = |is_undecided| if is_undecided { Status::Undecided } else { Status::Refused };
+        all.map(status).max().unwrap_or(Status::Holds)
+    }
+
+    /// What the verifier's report says about this proof.
+    pub(crate) fn in_brief(&self) -> OverflowProof {
+        OverflowProof {
+            instructions: self.summary.instructions,
+            proved: self.summary.proved,
+            assumptions: self.assumptions.iter().map(Assumption::to_string).collect(),
+            narrowing: self.narrowing,
+            duties: self.assumptions.iter().map(Assumption::duty).collect(),
+            by_z3: self.summary.by_z3,
+        }
     }
 }
 
+/// A [`Relation`], with the coefficients of the values and of the lengths by the number of their variable.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredRelation {
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    values: BTreeMap<usize, i64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    lengths: BTreeMap<usize, i64>,
+    at_most: i64,
+}
+
+impl StoredRelation {
+    fn of(relation: &Relation) -> Option<Self> {
+        let mut stored = Self { at_most: relation.limit.try_into().ok()?, ..Self::default() };
+        for &(atom, coefficient) in relation.sum.parts() {
+            match atom {
+                Atom::Value(var) => stored.values.insert(var.0, coefficient),
+                Atom::Length(var) => stored.lengths.insert(var.0, coefficient),
+            };
+        }
+        Some(stored)
+    }
+
+    /// `None` if it is too long, or names a variable beyond the first `variables`.
+    fn relation(&self, variables: usize) -> Option<Relation> {
+        let mut sum = Sum::default();
+        for (atom, coefficient) in by_atom(&self.values, &self.lengths) {
+            let is_valid = atom.var().0 < variables && sum.parts().len() < limits::RELATION_ATOMS;
+            sum = sum.plus(coefficient, atom).filter(|_| is_valid)?;
+        }
+        Some(Relation::new(sum, self.at_most.into()))
+    }
+}
+
+fn by_atom<'m, T: Copy>(
+    values: &'m BTreeMap<usize, T>,
+    lengths: &'m BTreeMap<usize, T>,
+) -> impl Iterator<Item = (Atom, T)> + 'm {
+    let values = values.iter().map(|(&number, &item)| (Atom::Value(Var(number)), item));
+    values.chain(lengths.iter().map(|(&number, &item)| (Atom::Length(Var(number)), item)))
+}
+
 /// The bounds at one cut point. A cut point that is not listed is claimed to be unreachable.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Point {
     offset: u16,
     height: usize,
     bounds: BTreeMap<usize, [i64; 2]>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    lengths: BTreeMap<usize, [i64; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    relations: Vec<StoredRelation>,
 }
 
 /// The part of a certificate that is about overflow.
@@ -96,6 +172,12 @@ pub(crate) struct Claims {
     pub(crate) annotations: Vec<Contract>,
     /// The cut points of each method. The key is the hash of the class and the index of the method.
     pub(super) loops: BTreeMap<String, Vec<Point>>,
+    /// The methods of the platform whose contracts are assumed, each with its class and descriptor.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) platform: Vec<String>,
+    /// Whether the proof covers narrowing casts and shifts.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) narrowing: bool,
 }
 
 /// The ends of an interval, or `None` unless both fit a long.
@@ -105,14 +187,17 @@ pub(super) fn ends(interval: Interval) -> Option<[i64; 2]> {
 
 pub(super) fn points_of(procedure: &Procedure, inferred: &Inferred) -> Vec<Point> {
     let point = |(block, bounds): (&super::procedure::Block, &Option<Bounds>)| {
-        let bounds = bounds
-            .as_ref()?
-            .0
-            .iter()
-            .enumerate()
-            .filter_map(|(number, &bound)| Some((number, ends(bound)?)))
-            .collect();
-        Some(Point { offset: block.offset.0, height: block.height, bounds })
+        let bounds = bounds.as_ref()?;
+        let mut point = Point { offset: block.offset.0, height: block.height, ..Point::default() };
+        for (atom, range) in bounds.ranges.iter() {
+            let stored = match atom {
+                Atom::Value(_) => &mut point.bounds,
+                Atom::Length(_) => &mut point.lengths,
+            };
+            stored.extend(ends(range).map(|ends| (atom.var().0, ends)));
+        }
+        point.relations = bounds.needed_relations().filter_map(StoredRelation::of).collect();
+        Some(point)
     };
     procedure.blocks.iter().zip(inferred).filter_map(point).collect()
 }
@@ -123,12 +208,14 @@ pub(super) fn claimed(procedure: &Procedure, points: &[Point]) -> Inferred {
         points.iter().map(|point| ((Offset(point.offset), point.height), point)),
     );
     let bounds = |point: &&Point| {
-        let mut bounds = Bounds::default();
-        for (&number, &[low, high]) in
-            point.bounds.range(..procedure.changes.len()).filter(|(_, [low, high])| low <= high)
-        {
-            bounds.set(Var(number), Interval::new(low.into(), high.into()));
-        }
+        let variables = procedure.changes.len();
+        let ranges = by_atom(&point.bounds, &point.lengths)
+            .filter(|(atom, [low, high])| atom.var().0 < variables && low <= high)
+            .map(|(atom, [low, high])| (atom, Interval::new(low.into(), high.into())))
+            .collect();
+        let mut bounds = Bounds { ranges, ..Bounds::default() };
+        let relations = point.relations.iter().take(limits::RELATIONS);
+        bounds.relations.0 = relations.filter_map(|stored| stored.relation(variables)).collect();
         bounds
     };
     procedure

@@ -6,7 +6,7 @@ use super::interval::Interval;
 use super::logic::{Field, Formula, Term, Var};
 use crate::classfile::{MemberName, Offset};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct BlockId(pub(super) usize);
 
 /// A precondition, a postcondition, a list of assignable fields, or an invariant.
@@ -20,6 +20,10 @@ pub(super) struct Operation {
     /// The result before it wraps around.
     pub(super) exact: Term,
     pub(super) range: Interval,
+    /// The range of the operands' type, which for a cast is wider than that of the result.
+    pub(super) operand_range: Interval,
+    /// For a shift, the distances that it does not mask. The distance is the last operand.
+    pub(super) distances: Option<Interval>,
 }
 
 /// A method's name and descriptor. It has no class, because a call may run any method that has them.
@@ -62,6 +66,8 @@ pub(super) enum Command {
     Assert(Offset, Obligation, Formula),
     /// An operation, which a policy later turns into an assertion.
     Operate(Offset, Operation),
+    /// The method returns, and its summary may speak of these variables.
+    Return(Vec<Var>),
     /// If the formula holds, control may go to the block, making these assignments simultaneously.
     /// Control may also continue with the next command.
     Branch(Formula, Vec<(Var, Term)>, BlockId),
@@ -87,6 +93,17 @@ pub(super) struct Procedure {
     /// locals come first.
     pub(super) changes: Vec<bool>,
     pub(super) changes_fields: bool,
+    /// The variables that hold the operand stack between blocks.
+    pub(super) stack_slots: std::ops::Range<usize>,
+}
+
+impl Block {
+    pub(super) fn successors(&self) -> impl Iterator<Item = BlockId> {
+        self.commands.iter().filter_map(|command| match command {
+            Command::Branch(.., target) => Some(*target),
+            _ => None,
+        })
+    }
 }
 
 impl Procedure {

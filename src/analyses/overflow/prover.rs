@@ -1,66 +1,48 @@
 //! Proves a whole input. Each method is proved separately, using the contracts of the others. If a
-//! clause has to be withdrawn, all methods are proved again without it.
+//! clause has to be withdrawn, the methods that depend on it are proved again without it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rayon::prelude::*;
+use ahash::{AHashMap, AHashSet};
 
 use super::annotations::Annotations;
-use super::attempt::{Attempt, conclude, sites};
-use super::conditions::{self, NoOverflow};
+use super::arithmetic::Coverage;
+use super::assumptions::Assumption;
+use super::attempt::{Attempt, Premise, conclude};
+use super::callees::{Assumed, Knowledge};
 use super::contracts::{ClauseKind, Contracts};
-use super::outcome::{self, Claims, Failure, Outcome, ProvedBy};
+use super::method_prover::{MethodProver, Scope};
+use super::outcome::{Failure, Outcome};
 use super::procedure::{ClauseId, Obligation};
-use super::{analysis, smt, translate};
-use crate::classfile::MemberName;
-use crate::classfile::descriptor::Parameters;
-use crate::classfile::instruction::{Instruction, Operand};
-use crate::classfile::opcodes::{Effect, Opcode};
-use crate::classfile::{ClassFile, Code};
+use super::satisfiability::Problem;
+use super::solver::Session;
+use super::z3::Answer;
 use crate::loading::resolution::{Linker, MethodId, Store};
 use crate::loading::{Unpacker, World};
 use crate::support::limits;
-use crate::support::meter::{Meter, OutOfBudget};
-use crate::typing::certificate;
 use crate::verify::Selection;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Solver {
-    /// z3 if it is on the PATH; in a large input, only for methods with annotations.
-    #[default]
-    Auto,
-    /// z3, for every condition that the intervals leave open.
-    Z3,
-    /// The built-in checker alone.
-    None,
-}
-
-impl Solver {
-    pub(crate) fn is_available(self) -> bool {
-        self != Self::None && smt::has_z3()
-    }
-}
-
 pub(crate) struct Prover<'a> {
-    pub(super) world: &'a World,
-    pub(super) contracts: Contracts<'a>,
-    pub(crate) solver: Solver,
-    pub(crate) budget: u64,
-    /// The methods whose instructions are reported. `None` means all.
-    pub(crate) selected: Option<Vec<Selection>>,
-    /// The claims of a certificate, which are used in place of the analysis.
-    pub(crate) claims: Option<Claims>,
-    pub(crate) keeps_scripts: bool,
+    world: &'a World,
+    pub(super) methods: MethodProver<'a>,
+    pub(super) session: Session,
+    failures: Vec<Failure>,
 }
 
-/// What the calls in a method require of it.
-#[derive(Default)]
-struct Calls {
-    /// Whether some callee has a contract.
-    has_contract: bool,
-    preconditions: Vec<ClauseId>,
-    /// Whether some callee has a byte, char or short parameter.
-    has_narrow_parameter: bool,
+/// For each premise, the positions of some attempts.
+type Index = AHashMap<Premise, Vec<usize>>;
+
+fn index<'p, I: Iterator<Item = &'p Premise>>(
+    attempts: &'p [Attempt],
+    premises_of: impl Fn(&'p Attempt) -> I,
+) -> Index {
+    let mut index = Index::new();
+    for (position, attempt) in attempts.iter().enumerate() {
+        for premise in premises_of(attempt) {
+            index.entry(premise.clone()).or_default().push(position);
+        }
+    }
+    index
 }
 
 impl<'a> Prover<'a> {
@@ -70,277 +52,259 @@ impl<'a> Prover<'a> {
         store: &'a Store<'a>,
         annotations: &Annotations,
     ) -> Result<Self, String> {
-        let contracts = Contracts::new(
-            world,
-            Linker::new(world, world.input_classes()[0], store),
-            annotations,
-        )?;
-        Ok(Self {
-            world,
-            contracts,
-            solver: Solver::Auto,
+        let linker = Linker::new(world, world.input_classes()[0], store);
+        let methods = MethodProver {
+            contracts: Contracts::new(world, linker, annotations)?,
+            knowledge: Knowledge::new(world),
+            coverage: Coverage::Arithmetic,
             budget: limits::BUDGET,
-            selected: None,
-            claims: None,
-            keeps_scripts: false,
-        })
+            scope: Scope::All,
+            claimed: None,
+            hashes: AHashMap::new(),
+        };
+        Ok(Self { world, methods, session: Session::default(), failures: Vec::new() })
     }
 
     pub(super) fn method_id(&mut self, selection: Selection) -> Option<MethodId> {
-        self.contracts.linker.method_at(selection.entry, selection.method)
+        self.methods.contracts.linker.method_at(selection.entry, selection.method)
     }
 
-    fn scan_calls(&mut self, file: &ClassFile, code: &Code) -> Calls {
-        let mut calls = Calls::default();
-        for (_, Instruction { opcode, operand, .. }) in Instruction::all(code.bytecode) {
-            let (Effect::Invoke, Operand::Constant(index, _)) = (opcode.info().effect, operand)
-            else {
-                continue;
-            };
-            let name = MemberName::at(&file.pool, index);
-            calls.has_narrow_parameter |= Parameters::of(name.descriptor)
-                .any(|parameter| translate::narrow_range(parameter).is_some());
-            if opcode != Opcode::INVOKEDYNAMIC
-                && let Some(callee) = self.contracts.of_call(file.pool.owner_name(index), name)
-            {
-                calls.has_contract = true;
-                calls
-                    .preconditions
-                    .extend(callee.requires.into_iter().flat_map(|(clauses, _)| clauses));
-            }
+    /// A clause, with the method that it is written for.
+    fn describe(&self, clause: ClauseId) -> Assumption {
+        let Contracts { clauses, linker, .. } = &self.methods.contracts;
+        let clause = &clauses[clause.0];
+        let entry = linker[clause.method.class].entry();
+        Assumption {
+            method: linker.qualified_name(clause.method),
+            kind: clause.kind,
+            text: clause.text.clone(),
+            selection: entry.map(|entry| Selection { entry, method: clause.method.position() }),
         }
-        calls
     }
 
-    /// Generates a method's conditions and checks them with intervals. `None` if there is nothing
-    /// to prove. The bounds that are used are added to `claims` under `key`.
-    fn attempt(
-        &mut self,
-        file: &ClassFile,
-        selection: Selection,
-        key: &dyn Fn() -> String,
-        claims: &mut Claims,
-    ) -> Option<Attempt> {
-        let method = &file.methods[selection.method];
-        let code = method.code.as_ref()?;
-        let method_name = MemberName::of(method).within(file.name);
-        let own = (!self.contracts.clauses.is_empty())
-            .then(|| self.method_id(selection))
-            .flatten()
-            .and_then(|id| self.contracts.of_method(id));
-        let calls = self.scan_calls(file, code);
-        let has_annotations = own.is_some() || calls.has_contract;
-        let is_selected = self.selected.as_ref().is_none_or(|all| all.contains(&selection));
-        let sites =
-            if is_selected { sites(file, code, &method_name, selection) } else { BTreeMap::new() };
-        if !has_annotations && sites.is_empty() && !calls.has_narrow_parameter {
-            return None;
-        }
-        let specification = own.unwrap_or_default();
-        let mut meter = Meter::new(self.budget);
-        let mut check = || -> Result<_, OutOfBudget> {
-            let procedure = translate::translate(
-                &mut self.contracts,
-                file,
-                (method, code),
-                &specification,
-                &mut meter,
-            )?;
-            let inferred = match &self.claims {
-                Some(claims) => outcome::claimed(
-                    &procedure,
-                    claims.loops.get(&key()).map_or(&[], Vec::as_slice),
-                ),
-                None => analysis::infer(&procedure, &mut meter)?,
-            };
-            let points = outcome::points_of(&procedure, &inferred);
-            if !points.is_empty() {
-                claims.loops.insert(key(), points);
-            }
-            let procedure = conditions::generate(procedure, &inferred, &NoOverflow);
-            Ok((conditions::check(&procedure, &mut meter)?, procedure))
-        };
-        let (mut conditions, procedure) = check().ok().unzip();
-        if !is_selected && let Some(conditions) = &mut conditions {
-            conditions.retain(|condition| !matches!(condition.obligation, Obligation::Policy(_)));
-        }
-        let clauses = specification
-            .postconditions()
-            .chain(specification.invariants.iter().map(|part| part.1))
-            .chain(calls.preconditions)
-            .collect();
-        let mut attempt = Attempt {
+    /// Withdraws a clause for a reason that does not lie in the code of any method.
+    fn refuse(&mut self, clause: ClauseId, complaint: &str, undecided: bool) {
+        self.methods.contracts.clauses[clause.0].is_withdrawn = true;
+        let clause = self.describe(clause);
+        let message = format!("{clause} {complaint}");
+        let failure = |selection| Failure {
+            method: clause.method,
+            offset: None,
+            message,
+            undecided,
             selection,
-            method_name,
-            sites,
-            has_annotations,
-            is_selected,
-            conditions,
-            procedure,
-            clauses,
         };
-        if attempt.open().next().is_none() {
-            attempt.procedure = None;
-        }
-        Some(attempt)
+        self.failures.extend(clause.selection.map(failure));
     }
 
-    fn attempt_all(&mut self, claims: &mut Claims) -> Vec<Attempt> {
+    fn refuse_unusable_clauses(&mut self) {
+        for (clause, why) in std::mem::take(&mut self.methods.contracts.unprovable) {
+            self.refuse(clause, &format!("is not proved: {why}"), false);
+        }
+        let contracts = &self.methods.contracts;
+        let answers = Vec::from_iter(contracts.preconditions().map(|(clause, formula)| {
+            let method = contracts.linker.method(contracts.clauses[clause.0].method);
+            (clause, self.session.decide(&Problem::of(formula, method)))
+        }));
+        for (clause, answer) in answers {
+            match answer {
+                Answer::Sat => {}
+                Answer::Unsat => self.refuse(clause, "can never hold", false),
+                Answer::Unknown => {
+                    self.refuse(clause, "may never hold: no values were found that meet it", true)
+                }
+            }
+        }
+    }
+
+    fn attempt_all(&mut self) -> Vec<Attempt> {
         let mut unpacker = Unpacker::default();
         let mut attempts = Vec::new();
         for entry in self.world.input_classes() {
-            let Some(file) = self
-                .world
-                .read(entry, &mut unpacker)
-                .and_then(|bytes| self.world.parse(entry, bytes).ok())
-            else {
+            let bytes = self.world.read(entry, &mut unpacker);
+            let Some(file) = bytes.and_then(|bytes| self.world.parse(entry, bytes).ok()) else {
                 continue;
             };
-            let hash = std::cell::LazyCell::new(|| certificate::sha256(&file));
             for method in 0..file.methods.len() {
-                attempts.extend(self.attempt(
-                    &file,
-                    Selection { entry, method },
-                    &|| format!("{}/{method}", *hash),
-                    claims,
-                ));
+                attempts.extend(self.methods.attempt(&file, Selection { entry, method }));
             }
         }
         attempts
     }
 
-    /// Sends the open conditions to z3, and marks the sites that needed it.
-    fn discharge(&self, attempts: &mut [Attempt], outcome: &mut Outcome) {
-        const SCRIPTS_AT_ONCE: usize = 256;
-        let open: usize = attempts.iter().map(|attempt| attempt.open().count()).sum();
-        let has_solver = open > 0 && self.solver.is_available();
-        let is_sent = |attempt: &Attempt| {
-            has_solver
-                && (self.solver == Solver::Z3
-                    || attempt.has_annotations
-                    || open <= limits::AUTOMATIC_CONDITIONS)
-        };
-        for attempts in attempts.chunks_mut(SCRIPTS_AT_ONCE) {
-            let script = |attempt: &Attempt| {
-                (self.keeps_scripts || is_sent(attempt))
-                    .then(|| attempt.script(2 * self.contracts.fields.len()))
-                    .flatten()
-            };
-            let jobs = Vec::from_iter(
-                attempts
-                    .iter()
-                    .map(|attempt| (script(attempt), is_sent(attempt), attempt.open().count())),
-            );
-            let ask = |(script, is_sent, count): &(Option<String>, bool, usize)| {
-                Some(smt::ask_z3(script.as_ref().filter(|_| *is_sent)?, *count))
-            };
-            let answers: Vec<_> = jobs.par_iter().map(ask).collect();
-            for ((attempt, answers), (script, _, count)) in
-                attempts.iter_mut().zip(answers).zip(jobs)
-            {
-                outcome.summary.not_sent += if answers.is_none() { count } else { 0 };
-                outcome.scripts.extend(script.filter(|_| self.keeps_scripts));
-                let open = attempt
-                    .conditions
-                    .iter_mut()
-                    .flatten()
-                    .filter(|condition| !condition.is_discharged);
-                for (condition, is_proved) in open.zip(answers.into_iter().flatten()) {
-                    condition.is_discharged = is_proved;
-                    if let Obligation::Policy(_) = condition.obligation
-                        && let Some(site) = attempt.sites.get_mut(&condition.offset)
-                    {
-                        site.by = Some(ProvedBy::Z3);
-                    }
-                }
-            }
+    /// `None` only if the class can no longer be read.
+    fn attempt_again(&mut self, selection: Selection) -> Option<Attempt> {
+        if let Some(id) = self.method_id(selection) {
+            return self.methods.attempt(self.methods.contracts.linker.file(id.class), selection);
         }
+        // The linker has another class of that name.
+        let mut unpacker = Unpacker::default();
+        let bytes = self.world.read(selection.entry, &mut unpacker)?;
+        self.methods.attempt(&self.world.parse(selection.entry, bytes).ok()?, selection)
     }
 
-    fn describe(&self, clause: ClauseId) -> String {
-        let clause = &self.contracts.clauses[clause.0];
-        format!(
-            "the {} `{}` of {}",
-            clause.kind,
-            clause.text,
-            self.contracts.linker.qualified_name(clause.method)
-        )
+    fn discharge(&mut self, attempts: &mut [Attempt]) {
+        self.session.discharge(attempts, 2 * self.methods.contracts.fields.len());
     }
 
-    /// Withdraws the clauses that an attempt has not proved, and adds a failure for each.
-    fn withdraw(&mut self, attempt: &Attempt, failures: &mut Vec<Failure>) {
+    /// Withdraws the premises that an attempt has not proved, with a failure for each clause. Returns
+    /// those that were in force until now.
+    fn withdraw(&mut self, attempt: &Attempt) -> Vec<Premise> {
         let mut broken = Vec::new();
+        let mut has_bounds = attempt.conditions.is_some();
         for condition in attempt.open() {
+            let offset = Some(condition.offset);
             match &condition.obligation {
                 Obligation::Clauses(clauses) => {
-                    broken.extend(clauses.iter().map(|&clause| (clause, Some(condition.offset))))
-                }
-                // Everything else that was proved about the method depends on these bounds.
-                Obligation::Bounds => {
-                    broken.extend(attempt.clauses.iter().map(|&clause| (clause, None)))
+                    broken.extend(clauses.iter().map(|&clause| (Premise::Clause(clause), offset)))
                 }
                 Obligation::Argument(key) => {
-                    self.contracts.gets_any_int.insert(key.clone());
+                    broken.push((Premise::NarrowArguments(key.clone()), offset))
                 }
+                Obligation::Bounds => has_bounds = false,
                 Obligation::Policy(_) => {}
             }
         }
-        if attempt.conditions.is_none() {
-            broken.extend(attempt.clauses.iter().map(|&clause| (clause, None)));
+        // Everything else that was proved about the method depends on its bounds.
+        if !has_bounds {
+            broken.extend(attempt.proves.iter().map(|premise| (premise.clone(), None)));
         }
-        for (clause, offset) in broken {
-            self.contracts.clauses[clause.0].is_withdrawn = true;
-            let failure =
-                attempt.failure(offset, format!("{} is not proved", self.describe(clause)));
-            if failures.last() != Some(&failure) {
-                failures.push(failure);
+        let mut withdrawn = Vec::new();
+        let mut seen = AHashSet::new();
+        broken.retain(|pair| seen.insert(pair.clone()));
+        for (premise, offset) in broken {
+            let was_in_force = match &premise {
+                Premise::NarrowArguments(key) => {
+                    self.methods.contracts.gets_any_int.insert(key.clone())
+                }
+                Premise::Clause(clause) => {
+                    let message = format!("{} is not proved", self.describe(*clause));
+                    self.failures.push(attempt.failure(offset, message));
+                    !std::mem::replace(
+                        &mut self.methods.contracts.clauses[clause.0].is_withdrawn,
+                        true,
+                    )
+                }
+            };
+            withdrawn.extend(was_in_force.then_some(premise));
+        }
+        withdrawn
+    }
+
+    /// Withdraws premises and repeats attempts, until each attempt proves all that the others rely on.
+    /// Returns whether something was withdrawn only because the solver gave no answer.
+    fn settle(&mut self, attempts: &mut [Attempt]) -> bool {
+        // An attempt that is repeated has no premise that it did not have at first.
+        let dependants = index(attempts, |attempt| {
+            let clauses =
+                attempt.proves.iter().filter(|premise| matches!(premise, Premise::Clause(_)));
+            attempt.relies_on.iter().chain(clauses)
+        });
+        let mut has_undecided_premise = false;
+        // Attempts with few premises are repeated first, so that a method that calls a whole chain of others
+        // is repeated once and not for each link.
+        let mut stale = BTreeMap::<u32, BTreeSet<usize>>::new();
+        let ranks = Vec::from_iter(
+            attempts
+                .iter()
+                .map(|attempt| (attempt.relies_on.len() + attempt.proves.len()).max(4).ilog2()),
+        );
+        let mut fresh = Vec::from_iter(0..attempts.len());
+        loop {
+            for position in fresh {
+                for premise in self.withdraw(&attempts[position]) {
+                    has_undecided_premise |= attempts[position].is_undecided;
+                    for &dependant in dependants.get(&premise).into_iter().flatten() {
+                        stale.entry(ranks[dependant]).or_default().insert(dependant);
+                    }
+                }
             }
+            let Some((_, positions)) = stale.pop_first() else { return has_undecided_premise };
+            fresh = Vec::from_iter(positions);
+            let mut repeated = Vec::from_iter(fresh.iter().map(|&position| {
+                let earlier = &attempts[position];
+                self.attempt_again(earlier.selection).unwrap_or_else(|| earlier.given_up())
+            }));
+            self.discharge(&mut repeated);
+            fresh
+                .iter()
+                .zip(repeated)
+                .for_each(|(&position, attempt)| attempts[position] = attempt);
         }
     }
 
-    pub(crate) fn prove(&mut self) -> Outcome {
-        let unprovable = self.contracts.unprovable.iter().filter_map(|(clause, why)| {
-            let linker = &self.contracts.linker;
-            let method = self.contracts.clauses[clause.0].method;
-            let selection =
-                Selection { entry: linker[method.class].entry()?, method: method.position() };
-            Some(Failure {
-                method: linker.qualified_name(method),
-                offset: None,
-                message: format!("{} is not proved: {why}", self.describe(*clause)),
-                selection,
-            })
-        });
-        let mut failures = Vec::from_iter(unprovable);
-        // The scripts and the count of unsent conditions are taken from the first round, which is
-        // the only one that has all the conditions.
-        let mut first_round = None;
-        loop {
-            let mut outcome = Outcome { version: 1, ..Outcome::default() };
-            let failures_before = failures.len();
-            let widened_before = self.contracts.gets_any_int.len();
-            let mut attempts = self.attempt_all(&mut outcome.claims);
-            self.discharge(&mut attempts, &mut outcome);
-            let (scripts, not_sent) = first_round
-                .get_or_insert((std::mem::take(&mut outcome.scripts), outcome.summary.not_sent));
-            for attempt in &attempts {
-                self.withdraw(attempt, &mut failures);
-            }
-            let has_withdrawn_clause = failures.len() > failures_before;
-            let has_widened_parameter = self.contracts.gets_any_int.len() > widened_before;
-            if has_withdrawn_clause || has_widened_parameter {
-                continue;
-            }
-            outcome.failures = failures;
-            outcome.scripts = std::mem::take(scripts);
-            outcome.summary.not_sent = *not_sent;
-            attempts.into_iter().for_each(|attempt| conclude(attempt, &mut outcome));
-            let preconditions = self.contracts.clauses.iter().enumerate().filter(|(_, clause)| {
-                clause.kind == ClauseKind::Precondition && !clause.is_withdrawn
-            });
-            outcome.assumptions =
-                preconditions.map(|(number, _)| self.describe(ClauseId(number))).collect();
-            return outcome;
+    /// What the results of the selected methods depend on: the clauses that their proofs rely on, those
+    /// that the proofs of these clauses rely on, and so on.
+    fn assumptions(&self, attempts: &[Attempt]) -> (Vec<Assumption>, Assumed) {
+        let contracts = &self.methods.contracts;
+        let provers = index(attempts, |attempt| attempt.proves.iter());
+        let mut clauses = BTreeSet::new();
+        let mut platform = Assumed::new();
+        if let Scope::All = self.methods.scope {
+            clauses.extend(contracts.preconditions().map(|(clause, _)| clause));
         }
+        // Each attempt comes with whether outside code may call its method. A method that only proves a
+        // postcondition for its caller has been called by that caller, which has proved its precondition.
+        let selected = (0..attempts.len()).filter(|&position| attempts[position].is_selected);
+        let mut pending = Vec::from_iter(selected.map(|position| (position, true)));
+        let mut seen = AHashSet::new();
+        while let Some((position, is_entry)) = pending.pop() {
+            platform.extend(&attempts[position].assumed);
+            for premise in &attempts[position].relies_on {
+                let is_about_callers = match premise {
+                    Premise::Clause(id) => contracts.clauses[id.0].kind == ClauseKind::Precondition,
+                    Premise::NarrowArguments(_) => true,
+                };
+                if is_about_callers && !is_entry || !seen.insert(premise) {
+                    continue;
+                }
+                if let Premise::Clause(id) = premise
+                    && (is_about_callers
+                        || contracts.can_be_overridden(contracts.clauses[id.0].method))
+                {
+                    clauses.insert(*id);
+                }
+                let proving = provers.get(premise).into_iter().flatten();
+                pending.extend(proving.map(|&prover| (prover, is_about_callers)));
+            }
+        }
+        let of_platform = platform.iter().map(|method| Assumption {
+            method: method.qualified_name(),
+            kind: ClauseKind::Postcondition,
+            text: method.ensures.into(),
+            selection: None,
+        });
+        (
+            clauses.into_iter().map(|clause| self.describe(clause)).chain(of_platform).collect(),
+            platform,
+        )
+    }
+
+    pub(crate) fn prove(&mut self) -> Outcome {
+        self.refuse_unusable_clauses();
+        let refused = self.failures.len();
+        let has_undecided_precondition = self.failures.iter().any(|failure| failure.undecided);
+        let mut attempts = self.attempt_all();
+        self.discharge(&mut attempts);
+        if self.settle(&mut attempts) || has_undecided_precondition {
+            // Whatever else is not proved may follow from the premise that was lost.
+            attempts.iter_mut().for_each(|attempt| attempt.is_undecided = true);
+            self.failures[refused..].iter_mut().for_each(|failure| failure.undecided = true);
+        }
+        let (assumptions, platform) = self.assumptions(&attempts);
+        let mut outcome = Outcome {
+            version: 1,
+            failures: std::mem::take(&mut self.failures),
+            assumptions,
+            narrowing: self.methods.coverage == Coverage::Narrowing,
+            solver_failure: self.session.failure.as_ref().map(ToString::to_string),
+            scripts: self.session.scripts.take().unwrap_or_default(),
+            ..Outcome::default()
+        };
+        outcome.summary.not_sent = self.session.not_sent;
+        outcome.claims.platform = platform.iter().map(|method| method.qualified_name()).collect();
+        outcome.claims.narrowing = outcome.narrowing;
+        attempts.into_iter().for_each(|attempt| conclude(attempt, &mut outcome));
+        outcome
     }
 }

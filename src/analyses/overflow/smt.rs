@@ -1,12 +1,10 @@
-//! Writes verification conditions as SMT-LIB, and runs z3 on them.
+//! Writes verification conditions as SMT-LIB.
 //!
 //! The encoding is in single-assignment form. Each assignment gets a new name, and each point in
 //! the procedure gets a boolean that says that execution reaches it. A condition holds if no
 //! execution reaches its assertion and violates it, so `unsat` is a proof.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
-use std::process::{Command as Process, Stdio};
 use std::rc::Rc;
 
 use ahash::AHashMap;
@@ -109,6 +107,13 @@ impl Script {
             Operator::Add => "+",
             Operator::Subtract => "-",
             Operator::Multiply => "*",
+            Operator::ShiftLeft => {
+                let a = self.define("Int", &a);
+                let b = self.define("Int", &b);
+                let case =
+                    |distance| format!("(ite (= {b} {distance}) (* {} {a}) ", 1u64 << distance);
+                return format!("{}0{}", String::from_iter((0..64).map(case)), ")".repeat(64));
+            }
             Operator::Divide => "quotient",
             Operator::Remainder => "remainder",
             Operator::Scale => "div",
@@ -208,6 +213,7 @@ pub(super) fn script(
         fields: (0..fields).map(|_| script.declare(FIELD)).collect(),
     });
     let mut copied = 0;
+    let mut restarted = None;
     for &block in &conditions.order {
         let Some(mut state) = script.merge(std::mem::take(&mut arrived[block.0])) else { continue };
         for (position, command) in conditions.blocks[block.0].commands.iter().enumerate() {
@@ -230,8 +236,16 @@ pub(super) fn script(
                 }
                 Command::ForgetFields => script.forget(FIELD, &mut state.fields, |_| true),
                 Command::Restart => {
-                    script.forget("Int", &mut state.variables, |number| conditions.changes[number]);
-                    script.forget(FIELD, &mut state.fields, |_| conditions.changes_fields);
+                    // Every restart directly follows the prologue, and an execution passes only one.
+                    // So they can all use the same new names.
+                    let restarted = restarted.get_or_insert_with(|| {
+                        let mut new = state.clone();
+                        script
+                            .forget("Int", &mut new.variables, |number| conditions.changes[number]);
+                        script.forget(FIELD, &mut new.fields, |_| conditions.changes_fields);
+                        new
+                    });
+                    state = State { is_reached: state.is_reached, ..restarted.clone() };
                 }
                 Command::Assume(formula) => script.assume(formula, &mut state),
                 Command::Assert(_, _, formula) => {
@@ -244,7 +258,7 @@ pub(super) fn script(
                         ),
                     );
                 }
-                Command::Operate(..) => {}
+                Command::Operate(..) | Command::Return(_) => {}
                 Command::Branch(guard, moves, target) => {
                     let mut taken = state.clone();
                     script.assume(guard, &mut taken);
@@ -267,42 +281,4 @@ pub(super) fn script(
         );
     }
     Some(text)
-}
-
-pub(super) fn has_z3() -> bool {
-    Process::new("z3")
-        .arg("-version")
-        .stdin(Stdio::null())
-        .output()
-        .is_ok_and(|output| output.status.success())
-}
-
-/// Whether z3 proves each of a script's `count` conditions. If any of its output is not understood,
-/// none counts as proved.
-pub(super) fn ask_z3(script: &str, count: usize) -> Vec<bool> {
-    let ask = || {
-        let limits = [
-            format!("rlimit={}", limits::Z3_WORK),
-            format!("-t:{}", limits::Z3_MILLISECONDS),
-            format!("-T:{}", (count as u64 + 1) * limits::Z3_MILLISECONDS / 1000),
-        ];
-        let mut z3 = Process::new("z3")
-            .arg("-in")
-            .args(limits)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()
-            .ok()?;
-        let mut input = z3.stdin.take()?;
-        let output = std::thread::scope(|scope| {
-            scope.spawn(move || input.write_all(script.as_bytes()));
-            z3.wait_with_output().ok()
-        })?;
-        let answer = |line| ["sat", "unsat", "unknown"].contains(&line).then_some(line == "unsat");
-        let answers: Vec<_> =
-            str::from_utf8(&output.stdout).ok()?.lines().map(answer).collect::<Option<_>>()?;
-        (answers.len() == count).then_some(answers)
-    };
-    ask().unwrap_or(vec![false; count])
 }

@@ -10,6 +10,7 @@
 
 mod answers;
 mod class;
+mod conventions;
 mod graph;
 mod ids;
 mod linker;
@@ -24,6 +25,7 @@ mod tests;
 
 pub(crate) use answers::{Member, Selected};
 pub(crate) use class::Shape;
+pub(crate) use conventions::{MAIN_DESCRIPTORS, SERIALISATION_HOOKS};
 pub(crate) use graph::{ClassGraph, Supertypes, can_override};
 pub(crate) use ids::{ClassId, FieldId, MethodId};
 pub(crate) use linker::{Linker, Store, Unloadable};

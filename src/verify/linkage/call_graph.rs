@@ -12,21 +12,12 @@ use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::{CLINIT, Flags, INIT, JavaError, MemberName, Offset};
 use crate::loading::Service;
 use crate::loading::resolution::{
-    ClassGraph, ClassId, ClassTable, Constant, MemberRef, MethodId, Operation, Outline, Site,
-    Supertypes, Symbol, can_override,
+    ClassGraph, ClassId, ClassTable, Constant, MAIN_DESCRIPTORS, MemberRef, MethodId, Operation,
+    Outline, SERIALISATION_HOOKS, Site, Supertypes, Symbol, can_override,
 };
 use crate::support::meter::{Meter, OutOfBudget};
 use crate::support::text::encode;
 use crate::verify::entry_points::EntryPoint;
-
-/// The methods that serialisation calls although no interface declares them.
-const SERIALISATION_HOOKS: [(&[u8], &[u8]); 5] = [
-    (b"writeObject", b"(Ljava/io/ObjectOutputStream;)V"),
-    (b"readObject", b"(Ljava/io/ObjectInputStream;)V"),
-    (b"readObjectNoData", b"()V"),
-    (b"writeReplace", b"()Ljava/lang/Object;"),
-    (b"readResolve", b"()Ljava/lang/Object;"),
-];
 
 /// The graph begins with [`Event::Start`], and has only what that can reach.
 pub(super) fn build(
@@ -122,7 +113,7 @@ impl Builder<'_, '_> {
                 self.receive(self.table.symbols().bytes(field.signature.descriptor));
             }
             // The launcher also finds a `main` that the class inherits.
-            for descriptor in [&b"([Ljava/lang/String;)V"[..], b"()V"] {
+            for descriptor in MAIN_DESCRIPTORS {
                 let name = self.table.symbols().signature(MemberName { name: b"main", descriptor });
                 if let Some((main, _)) = lookup::method(self.table, class, name) {
                     self.lead_to(Event::Run(main));

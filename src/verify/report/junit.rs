@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Detail, diagnostic};
+use super::{Detail, diagnostic, overflow};
 use crate::support::text::{dotted, markup, printable};
 use crate::verify::{ClassReport, Finding, Report, Severity};
 
@@ -73,6 +73,12 @@ pub(crate) fn write_junit(out: &mut impl Write, report: &Report, detail: Detail)
         let counts = counts(&[], 0);
         writeln!(out, r#"<testsuite name="warnings about files" {counts}>"#)?;
         writeln!(out, "<system-err>{text}</system-err>\n</testsuite>")?;
+    }
+    if let Some(proof) = &report.overflow {
+        let text =
+            Vec::from_iter(overflow::sentences(proof).map(|line| attribute(&line))).join("\n");
+        writeln!(out, r#"<testsuite name="the proof about overflow" {}>"#, counts(&[], 0))?;
+        writeln!(out, "<system-out>{text}</system-out>\n</testsuite>")?;
     }
     writeln!(out, "</testsuites>")
 }

@@ -6,6 +6,7 @@
 pub(crate) mod diagnostic;
 mod junit;
 mod missing;
+mod overflow;
 mod references;
 mod sarif;
 mod stats;
@@ -16,6 +17,7 @@ mod typing;
 use std::io::{self, Write};
 
 pub(crate) use junit::write_junit;
+pub(crate) use overflow::{write_assumptions, write_overflow_totals};
 pub(crate) use sarif::sarif;
 pub(crate) use stats::write_stats;
 pub(crate) use text::{

@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::diagnostic::{remarks, short_chain};
+use super::overflow;
 use crate::abstraction::TraceStep;
 use crate::loading::describe_place;
 use crate::support::handbook::{self, unlinked};
@@ -84,10 +85,13 @@ pub(crate) fn sarif(report: &Report, source_root: Option<&str>) -> impl Serializ
     let unread = errors
         .chain(warnings)
         .map(|(level, problem)| json!({"level": level, "message": message(&problem.to_string())}));
+    let about_overflow = report.overflow.iter().flat_map(overflow::sentences);
+    let about_overflow =
+        about_overflow.map(|text| json!({"level": "note", "message": message(&text)}));
     let run = Run {
         invocations: json!([{
             "executionSuccessful": report.status() != Status::Unreadable,
-            "toolExecutionNotifications": Vec::from_iter(omission_notice(omitted).into_iter().chain(unread)),
+            "toolExecutionNotifications": Vec::from_iter(omission_notice(omitted).into_iter().chain(unread).chain(about_overflow)),
         }]),
         results: LazyList { length, item: result },
         tool: json!({"driver": {"name": "bcmc", "version": env!("CARGO_PKG_VERSION"), "rules": descriptors}}),

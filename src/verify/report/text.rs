@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Detail, diagnostic, missing, references};
+use super::{Detail, diagnostic, missing, overflow, references};
 use crate::support::rule_id::RuleId;
 use crate::support::text::{count, grouped, printable};
 use crate::verify::finding::Tolerance;
@@ -16,16 +16,21 @@ pub(crate) fn write_text(out: &mut impl Write, report: &Report, detail: Detail) 
         references::write_pairs(out, report.new_findings().map(|(_, finding)| finding))?;
         references::write_duplicates(out, &linkage.duplicates, detail)?;
     }
-    writeln!(out, "{}", totals(report))
+    writeln!(out, "{}", totals(report))?;
+    report.overflow.iter().try_for_each(|proof| {
+        overflow::write_assumptions(out, proof)?;
+        overflow::write_overflow_totals(out, proof)
+    })
 }
 
-/// Writes only the findings that make the run fail.
+/// Writes only the findings that make the run fail, and what a proof assumes.
 pub(crate) fn write_failures(
     out: &mut impl Write,
     report: &Report,
     detail: Detail,
 ) -> io::Result<()> {
-    write_findings(out, report, detail, Severity::Undecided)
+    write_findings(out, report, detail, Severity::Undecided)?;
+    report.overflow.iter().try_for_each(|proof| overflow::write_assumptions(out, proof))
 }
 
 /// The whole report without colour, for a program that uses bcmc as a library.

@@ -6,6 +6,7 @@ use ahash::AHashSet;
 
 use super::names::{Place, Scope};
 use super::specification::{Clause, ClauseKind, Location, Signal, Specification};
+use super::spellings;
 use super::table::{Contracts, THROWABLE};
 use crate::analyses::overflow::annotations::{AnnotationError, Annotations, Contract, Invariant};
 use crate::analyses::overflow::assertion;
@@ -16,23 +17,31 @@ use crate::classfile::{CLINIT, Code, Offset};
 use crate::loading::World;
 use crate::loading::resolution::{Linker, MethodId};
 use crate::support::yaml::Step;
-use crate::verify;
+use crate::verify::{self, Selection};
+
+/// The offsets to which the code jumps back, in ascending order.
+fn loop_heads(code: &Code) -> Vec<Offset> {
+    let targets = Instruction::all(code.bytecode)
+        .flat_map(|(at, instruction)| instruction.targets(at).filter(move |&target| target <= at));
+    BTreeSet::from_iter(targets).into_iter().collect()
+}
 
 /// The offset of the instruction before which an invariant must hold.
-fn offset_of(invariant: &Invariant, code: Option<&Code>) -> Result<Offset, String> {
+fn offset_of(
+    invariant: &Invariant,
+    code: Option<&Code>,
+    loop_heads: &[Offset],
+) -> Result<Offset, String> {
     let code = code.ok_or("the method has no code")?;
-    let instructions = || Instruction::all(code.bytecode);
-    let loop_heads =
-        BTreeSet::from_iter(instructions().flat_map(|(at, instruction)| {
-            instruction.targets(at).filter(move |&target| target <= at)
-        }));
+    let starts_instruction = |offset| {
+        loop_heads.binary_search(&offset).is_ok()
+            || Instruction::all(code.bytecode).any(|(at, _)| at == offset)
+    };
     let offset = match (invariant.loop_number, invariant.offset.map(Offset)) {
-        (Some(number), None) => {
-            *loop_heads.iter().nth(number.wrapping_sub(1)).ok_or_else(|| {
-                format!("there is no loop {number}: the method has {}", loop_heads.len())
-            })?
-        }
-        (None, Some(offset)) if instructions().any(|(at, _)| at == offset) => offset,
+        (Some(number), None) => *loop_heads.get(number.wrapping_sub(1)).ok_or_else(|| {
+            format!("there is no loop {number}: the method has {}", loop_heads.len())
+        })?,
+        (None, Some(offset)) if starts_instruction(offset) => offset,
         (None, Some(offset)) => return Err(format!("no instruction starts at offset {offset}")),
         _ => return Err("an invariant needs either `loop` or `offset`".into()),
     };
@@ -61,8 +70,14 @@ impl<'a> Contracts<'a> {
             overridden: BTreeMap::new(),
             unprovable: Vec::new(),
         };
+        let names = annotations.contracts.iter().map(|contract| contract.method.as_str());
+        let found = spellings::find_all(world, names);
         for (position, contract) in annotations.contracts.iter().enumerate() {
-            contracts.add(world, position, contract).map_err(|error| annotations.explain(error))?;
+            let selection = found.get(contract.method.as_str()).copied();
+            let method = contracts.find_method(world, &contract.method, selection);
+            contracts
+                .add(method, position, contract)
+                .map_err(|error| annotations.explain(error))?;
         }
         if !contracts.own.is_empty() {
             contracts.find_overriders(world);
@@ -70,16 +85,17 @@ impl<'a> Contracts<'a> {
         Ok(contracts)
     }
 
-    /// Adds the contract that is at `position` in the list of annotations.
+    /// Adds the contract that is at `position` in the list of annotations. `method` is the result of
+    /// looking for its method.
     fn add(
         &mut self,
-        world: &World,
+        method: Result<MethodId, String>,
         position: usize,
         contract: &Contract,
     ) -> Result<(), AnnotationError> {
         let path = |rest: &[Step]| [&["methods".into(), position.into()], rest].concat();
         let method_error = |cause: String| AnnotationError::new(path(&["method".into()]), cause);
-        let method = self.find_method(world, &contract.method).map_err(method_error)?;
+        let method = method.map_err(method_error)?;
         let mut specification = Specification::default();
         if let Some(text) = &contract.requires {
             if self.linker.method(method).name == CLINIT {
@@ -122,9 +138,11 @@ impl<'a> Contracts<'a> {
             specification.signals.push(Signal { clause, class, formula });
             self.signalled.insert(class);
         }
+        let code = self.linker.method(method).code.as_ref();
+        let loop_heads = code.map(loop_heads).unwrap_or_default();
         for (number, invariant) in contract.invariants.iter().enumerate() {
             let steps = ["invariants".into(), number.into(), "holds".into()];
-            let offset = offset_of(invariant, self.linker.method(method).code.as_ref())
+            let offset = offset_of(invariant, code, &loop_heads)
                 .map_err(|cause| AnnotationError::new(path(&steps[..2]), cause))?;
             let formula =
                 self.parse_formula(method, Place::At(offset), &invariant.holds, path(&steps))?;
@@ -137,8 +155,17 @@ impl<'a> Contracts<'a> {
         }
     }
 
-    fn find_method(&mut self, world: &World, name: &str) -> Result<MethodId, String> {
-        let selections = verify::select(world, name).map_err(|cause| cause.replace("\n ", ""))?;
+    /// `found` is the answer of the fast path, if it has one.
+    fn find_method(
+        &mut self,
+        world: &World,
+        name: &str,
+        found: Option<Selection>,
+    ) -> Result<MethodId, String> {
+        let selections = match found {
+            Some(selection) => vec![selection],
+            None => verify::select(world, name).map_err(|cause| cause.replace("\n ", ""))?,
+        };
         let entry = selections[0].entry;
         match self.linker.load(world.listed_name(entry)) {
             Ok(class) if selections.len() == 1 && self.linker[class].entry() == Some(entry) => {

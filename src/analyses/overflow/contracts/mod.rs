@@ -6,9 +6,11 @@
 //! other proof depends on it.
 
 mod binding;
+mod callbacks;
 mod names;
 mod overriding;
 mod specification;
+pub(super) mod spellings;
 mod table;
 
 pub(super) use specification::{ClauseKind, Signal, Specification};

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use ahash::AHashMap;
+
 use super::table::Contracts;
 use crate::analyses::overflow::procedure::ClauseId;
 use crate::classfile::MemberName;
@@ -12,12 +14,10 @@ use crate::loading::resolution::{Member, MethodId, Selected};
 use crate::loading::{Unpacker, World};
 use crate::support::text::decode;
 
-impl<'a> Contracts<'a> {
-    fn is_virtual(&self, method: MethodId) -> bool {
-        let method = self.linker.method(method);
-        !method.flags.has(Flags::STATIC | Flags::PRIVATE) && !method.name.starts_with(b"<")
-    }
+/// The virtual methods that have or inherit a contract, by name.
+type ByName<'a> = AHashMap<&'a [u8], Vec<MethodId>>;
 
+impl<'a> Contracts<'a> {
     pub(super) fn find_overriders(&mut self, world: &World) {
         let inputs = BTreeSet::from_iter(
             world
@@ -60,6 +60,12 @@ impl<'a> Contracts<'a> {
             }
         }
         self.close_overridden();
+        let mut by_name = ByName::new();
+        for &method in self.own.keys().chain(self.overridden.keys()) {
+            if self.is_virtual(method) {
+                by_name.entry(self.linker.method(method).name).or_default().push(method);
+            }
+        }
         for &class in &inputs {
             let natives = self
                 .linker
@@ -73,10 +79,13 @@ impl<'a> Contracts<'a> {
                 .methods(class)
                 .any(|method| self.linker.method(method).name == b"fillInStackTrace");
             if let Some(file) = self.linker[class].file() {
-                self.scan_constants(file, &mut unproved);
+                self.scan_constants(file, &by_name, &mut unproved);
             }
         }
-        self.scan_shadowed_classes(world, &mut unproved);
+        self.scan_shadowed_classes(world, &by_name, &mut unproved);
+        for (method, why) in self.callbacks(world, &inputs) {
+            self.withdraw_precondition(method, &why);
+        }
         for (&method, own) in &self.own.clone() {
             if let Some((clauses, _)) = &own.requires
                 && !self.clauses[clauses[0].0].is_withdrawn
@@ -128,7 +137,12 @@ impl<'a> Contracts<'a> {
 
     /// If several classes have the same name, as in a multi-release jar, contracts are checked only
     /// for the first. This withdraws the clauses that the others could break.
-    fn scan_shadowed_classes(&mut self, world: &World, unproved: &mut Vec<(MethodId, String)>) {
+    fn scan_shadowed_classes(
+        &mut self,
+        world: &World,
+        by_name: &ByName,
+        unproved: &mut Vec<(MethodId, String)>,
+    ) {
         let mut unpacker = Unpacker::default();
         for entry in world.input_classes() {
             let first = self
@@ -141,7 +155,7 @@ impl<'a> Contracts<'a> {
             }) else {
                 continue;
             };
-            self.scan_constants(&file, unproved);
+            self.scan_constants(&file, by_name, unproved);
             let has_same_supertypes = self.linker[first].file().is_some_and(|first| {
                 (first.superclass, &first.interfaces) == (file.superclass, &file.interfaces)
             });
@@ -162,14 +176,15 @@ impl<'a> Contracts<'a> {
 
     /// Looks for lambdas that implement an annotated method, and for calls at which its
     /// precondition would not be checked.
-    fn scan_constants(&mut self, file: &ClassFile, unproved: &mut Vec<(MethodId, String)>) {
+    fn scan_constants(
+        &mut self,
+        file: &ClassFile,
+        by_name: &ByName,
+        unproved: &mut Vec<(MethodId, String)>,
+    ) {
         let pool = &file.pool;
         let holder = decode(file.name);
-        let methods_named = |this: &Self, name: &[u8]| {
-            Vec::from_iter(this.own.keys().chain(this.overridden.keys()).copied().filter(
-                |&method| this.linker.method(method).name == name && this.is_virtual(method),
-            ))
-        };
+        let methods_named = |name: &[u8]| by_name.get(name).into_iter().flatten().copied();
         for index in (1..pool.count()).map(|index| PoolIndex(index as u16)) {
             match pool.tag(index) {
                 Tag::MethodHandle
@@ -196,7 +211,7 @@ impl<'a> Contracts<'a> {
                     let names = [site.name, b"hashCode", b"equals", b"toString"];
                     let implemented = names
                         .into_iter()
-                        .flat_map(|name| methods_named(self, name))
+                        .flat_map(methods_named)
                         .filter(|method| makes_object && self.linker[method.class].is_interface());
                     unproved.extend(
                         implemented.map(|method| {
@@ -208,10 +223,12 @@ impl<'a> Contracts<'a> {
                     let owner = pool.owner_name(index);
                     let name = MemberName::at(pool, index);
                     let is_interface_call = pool.tag(index) == Tag::InterfaceMethodref;
-                    for method in methods_named(self, name.name) {
+                    if !by_name.contains_key(name.name) || self.resolve(owner, name).is_some() {
+                        continue;
+                    }
+                    for method in methods_named(name.name) {
                         // Any interface may be the owner, because a subclass may add it.
                         if MemberName::of(self.linker.method(method)) == name
-                            && self.resolve(owner, name).is_none()
                             && (is_interface_call
                                 || self.linker.is_subtype_of_named(method.class, owner))
                         {

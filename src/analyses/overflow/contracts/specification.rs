@@ -37,6 +37,10 @@ impl Specification {
         let assigns = self.assigns.iter().map(|part| part.0);
         ensures.chain(assigns).chain(self.signals.iter().map(|signal| signal.clause))
     }
+
+    pub(in crate::analyses::overflow) fn preconditions(&self) -> impl Iterator<Item = ClauseId> {
+        self.requires.iter().flat_map(|(clauses, _)| clauses).copied()
+    }
 }
 
 /// One clause as the user wrote it.
@@ -47,7 +51,7 @@ pub(in crate::analyses::overflow) struct Clause {
     pub(in crate::analyses::overflow) is_withdrawn: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::analyses::overflow) enum ClauseKind {
     Precondition,
     Postcondition,

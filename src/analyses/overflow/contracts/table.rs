@@ -7,7 +7,7 @@ use ahash::AHashSet;
 use super::specification::{Clause, Signal, Specification};
 use crate::analyses::overflow::logic::{Field, Formula, Term};
 use crate::analyses::overflow::procedure::{ClauseId, MethodKey};
-use crate::classfile::{INIT, MemberName, OBJECT};
+use crate::classfile::{Flags, INIT, MemberName, OBJECT};
 use crate::loading::package_of;
 use crate::loading::resolution::{ClassId, FieldId, Linker, Member, MethodId, Shape, Supertypes};
 
@@ -34,6 +34,26 @@ pub(in crate::analyses::overflow) struct Contracts<'a> {
 }
 
 impl Contracts<'_> {
+    pub(super) fn is_virtual(&self, method: MethodId) -> bool {
+        let method = self.linker.method(method);
+        !method.flags.has(Flags::STATIC | Flags::PRIVATE) && !method.name.starts_with(b"<")
+    }
+
+    pub(in crate::analyses::overflow) fn can_be_overridden(&self, method: MethodId) -> bool {
+        self.is_virtual(method)
+            && !self.linker.method(method).flags.has(Flags::FINAL)
+            && !self.linker[method.class].flags.has(Flags::FINAL)
+    }
+
+    /// The preconditions as they are written, apart from those that are withdrawn.
+    pub(in crate::analyses::overflow) fn preconditions(
+        &self,
+    ) -> impl Iterator<Item = (ClauseId, &Formula)> {
+        let written = self.own.values().filter_map(|own| own.requires.as_ref());
+        let all = written.map(|(clauses, formula)| (clauses[0], formula));
+        all.filter(|(clause, _)| !self.clauses[clause.0].is_withdrawn)
+    }
+
     /// The contract of a method, combined with those of the methods that it overrides. Withdrawn
     /// clauses are left out. `None` if none of these methods has a contract.
     pub(in crate::analyses::overflow) fn of_method(

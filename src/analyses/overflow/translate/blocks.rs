@@ -2,21 +2,22 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use super::subject::{Purpose, Subject, parameters};
 use super::translator::{Translator, narrow_range};
 use crate::analyses::overflow::contracts::{Contracts, Signal, Specification};
 use crate::analyses::overflow::interval::Interval;
 use crate::analyses::overflow::logic::{Formula, Term, Var};
 use crate::analyses::overflow::procedure::{Block, ClauseId, Command, MethodKey, Procedure};
-use crate::classfile::descriptor::{self, Parameters};
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::Effect;
-use crate::classfile::{ClassFile, Code, Flags, MemberName, Method, Offset};
+use crate::classfile::{MemberName, Offset};
 use crate::support::meter::{Meter, OutOfBudget};
 
 impl Translator<'_, '_> {
     /// The values that a parameter may have on entry to the method.
     fn parameter_range(&self, parameter: &[u8]) -> Interval {
         match narrow_range(parameter) {
+            Some(_) if self.purpose == Purpose::Summary => Interval::INT,
             Some(range) => {
                 let method = MethodKey::new(MemberName::of(self.method));
                 if self.contracts.gets_any_int.contains(&method) { Interval::INT } else { range }
@@ -29,11 +30,9 @@ impl Translator<'_, '_> {
 
     /// Binds the parameters and the contract, and returns the invariants.
     fn prologue(&mut self, specification: &Specification) -> Vec<(Offset, ClauseId, Formula)> {
-        let mut local = usize::from(!self.method.flags.has(Flags::STATIC));
-        for parameter in Parameters::of(self.method.descriptor) {
+        for (local, parameter) in parameters(self.method) {
             let range = self.parameter_range(parameter);
-            self.commands.push(Command::Assign(Var(local), Term::Any(range)));
-            local += descriptor::slots(parameter);
+            self.commands.push(Command::Assign(local, Term::Any(range)));
         }
         self.commands.extend(
             specification.requires.iter().map(|(_, formula)| Command::Assume(formula.clone())),
@@ -76,6 +75,10 @@ impl Translator<'_, '_> {
         }
         while let Ok(instruction) = Instruction::at(self.code.bytecode, self.at) {
             self.meter.spend(64 + self.stack.len() + self.code.handlers().len())?;
+            if self.stack.is_empty() {
+                // Only the stack refers to the block's own variables, so they can be used again.
+                self.next_variable = self.procedure.changes.len();
+            }
             if instruction.opcode.may_throw() {
                 self.throw_others();
             }
@@ -95,11 +98,10 @@ impl Translator<'_, '_> {
 
 pub(in crate::analyses::overflow) fn translate<'t>(
     contracts: &'t mut Contracts,
-    file: &'t ClassFile<'t>,
-    (method, code): (&'t Method<'t>, &'t Code<'t>),
-    specification: &Specification,
+    subject: Subject<'t>,
     meter: &'t mut Meter,
 ) -> Result<Procedure, OutOfBudget> {
+    let Subject { file, method, code, specification, callees, purpose } = subject;
     let mut changes = vec![false; code.max_locals.into()];
     let mut starts = AHashSet::from_iter(code.targets());
     let returns = code.return_sites();
@@ -111,14 +113,18 @@ pub(in crate::analyses::overflow) fn translate<'t>(
         }
     }
     starts.extend(specification.invariants.iter().map(|(offset, ..)| *offset));
-    changes.resize(changes.len() + usize::from(code.max_stack), true);
+    let stack_slots = changes.len()..changes.len() + usize::from(code.max_stack);
+    changes.resize(stack_slots.end, true);
     let next_variable = changes.len();
-    let procedure = Procedure { blocks: vec![Block::default()], changes, ..Procedure::default() };
+    let procedure =
+        Procedure { blocks: vec![Block::default()], changes, stack_slots, ..Procedure::default() };
     let mut translator = Translator {
         contracts,
         file,
         method,
         code,
+        callees,
+        purpose,
         meter,
         procedure,
         blocks: AHashMap::new(),
@@ -141,11 +147,13 @@ pub(in crate::analyses::overflow) fn translate<'t>(
         done += 1;
     }
     let mut procedure = translator.procedure;
+    let mut by_offset = AHashMap::<_, Vec<_>>::new();
     for (offset, clause, formula) in invariants {
-        for block in procedure.blocks[1..].iter_mut().filter(|block| block.offset == offset) {
-            block.invariants.push((clause, formula.clone()));
-            block.is_cut = true;
-        }
+        by_offset.entry(offset).or_default().push((clause, formula));
+    }
+    for block in &mut procedure.blocks[1..] {
+        block.invariants = by_offset.get(&block.offset).cloned().unwrap_or_default();
+        block.is_cut = !block.invariants.is_empty();
     }
     procedure.arrange();
     Ok(procedure)

@@ -1,5 +1,6 @@
 //! Translates each instruction to commands.
 
+use super::subject::{Purpose, parameters};
 use super::translator::Translator;
 use crate::analyses::overflow::arithmetic;
 use crate::analyses::overflow::interval::Interval;
@@ -8,7 +9,8 @@ use crate::analyses::overflow::procedure::{Command, Obligation};
 use crate::classfile::descriptor::Parameters;
 use crate::classfile::instruction::{Instruction, Operand};
 use crate::classfile::opcodes::{Effect, Opcode as Op, OperandKind};
-use crate::classfile::{MemberName, Register, Tag};
+use crate::classfile::{MemberName, Offset, PoolIndex, Register, Tag};
+use crate::support::text::code_units;
 
 /// The condition under which a jump is taken.
 fn guard(opcode: Op, operands: &[Term]) -> Formula {
@@ -55,20 +57,66 @@ impl Translator<'_, '_> {
         if (Op::IALOAD.0..=Op::SALOAD.0).contains(&opcode.0)
             || (Op::IASTORE.0..=Op::SASTORE.0).contains(&opcode.0)
         {
-            self.commands.push(Command::Assume(
+            let last =
+                Term::Length(operands[0].clone().into()).with(Operator::Subtract, Term::Number(1));
+            self.commands.push(Command::Assume(Formula::All(vec![
                 operands[1].within(Interval::new(0, Interval::LENGTH.high - 1)),
-            ));
+                Formula::AtMost(operands[1].clone(), last),
+            ])));
         }
-        let operation = arithmetic::operation(opcode, &operands);
-        let result = operation.as_ref().map_or_else(
-            || arithmetic::result(opcode, &operands),
-            |operation| operation.exact.clone().wrapped(operation.range),
-        );
-        self.commands.extend(operation.map(|operation| Command::Operate(self.at, operation)));
+        if matches!(self.purpose, Purpose::Proof(coverage) if coverage.includes(opcode)) {
+            let operation = arithmetic::operation(opcode, &operands);
+            self.commands.extend(operation.map(|operation| Command::Operate(self.at, operation)));
+        }
         self.commands.extend(
             divides.then(|| Command::Assume(!Formula::Equal(operands[1].clone(), Term::Number(0)))),
         );
-        result
+        let result = arithmetic::result(opcode, &operands);
+        // The bounds relate a quotient or a remainder to its operands only if it is in a variable.
+        let shifts_right = matches!(opcode, Op::ISHR | Op::LSHR | Op::IUSHR | Op::LUSHR);
+        if divides || shifts_right { self.snapshot(result) } else { result }
+    }
+
+    /// A new array or string.
+    fn object_with_length(&mut self, length: Term) -> Term {
+        let object = self.snapshot(Term::UNKNOWN);
+        self.commands
+            .push(Command::Assume(Formula::Equal(Term::Length(object.clone().into()), length)));
+        object
+    }
+
+    /// The value of an `ldc` that is not an integer. `next` is the offset of the next instruction.
+    fn constant(&mut self, index: PoolIndex, next: Offset) -> Term {
+        let pool = &self.file.pool;
+        match pool.tag(index) {
+            Tag::Dynamic => {
+                self.run_unknown_code();
+                Term::Any(Interval::of(MemberName::at(pool, index).descriptor))
+            }
+            // Most strings are messages. The length matters where one is an argument, as of `indexOf`.
+            Tag::String if self.callees.contains_key(&next) => {
+                let length = code_units(pool.utf8(pool.referent(index))).count();
+                self.object_with_length(Term::Number(length as i128))
+            }
+            _ => Term::UNKNOWN,
+        }
+    }
+
+    fn leave(&mut self, slots: usize) -> Option<()> {
+        let range = Interval::of(Parameters::of(self.method.descriptor).result());
+        let value = self.pop(slots)?.wrapped(range);
+        self.commands.push(Command::Assign(self.result, value));
+        let postconditions = self.postconditions.iter().map(|(clause, formula)| {
+            Command::Assert(self.at, Obligation::Clauses(vec![*clause]), formula.clone())
+        });
+        self.commands.extend(postconditions);
+        if self.purpose == Purpose::Summary {
+            let locals = parameters(self.method).map(|(local, _)| local);
+            let unchanged = locals.filter(|local| !self.procedure.changes[local.0]);
+            self.commands
+                .push(Command::Return([self.result].into_iter().chain(unchanged).collect()));
+        }
+        Some(())
     }
 
     fn pop_operands(&mut self, kinds: &[OperandKind]) -> Option<Vec<Term>> {
@@ -106,14 +154,14 @@ impl Translator<'_, '_> {
                 }
                 self.stack.extend(shuffling.gives.iter().map(|&place| taken[place].clone()));
             }
-            (Effect::Return(kind), _) if !self.postconditions.is_empty() => {
-                let range = Interval::of(Parameters::of(self.method.descriptor).result());
-                let value = self.pop(kind.map_or(0, OperandKind::slots))?.wrapped(range);
-                self.commands.push(Command::Assign(self.result, value));
-                let postconditions = self.postconditions.iter().map(|(clause, formula)| {
-                    Command::Assert(at, Obligation::Clauses(vec![*clause]), formula.clone())
-                });
-                self.commands.extend(postconditions);
+            (Effect::Return(kind), _)
+                if !self.postconditions.is_empty() || self.purpose == Purpose::Summary =>
+            {
+                self.leave(kind.map_or(0, OperandKind::slots))?
+            }
+            _ if matches!(opcode, Op::NEWARRAY | Op::ANEWARRAY) => {
+                let array = self.pop(1).map(|length| self.object_with_length(length))?;
+                self.push(array, 1);
             }
             (Effect::Return(_), _) => {}
             _ if opcode == Op::ATHROW => self.throw_signalled(None),
@@ -158,12 +206,8 @@ impl Translator<'_, '_> {
                 self.push(value, 1);
             }
             (Effect::Constant, Operand::Constant(index, _)) => {
-                let mut range = Interval::ALL;
-                if pool.tag(index) == Tag::Dynamic {
-                    self.run_unknown_code();
-                    range = Interval::of(MemberName::at(pool, index).descriptor);
-                }
-                self.push(Term::Any(range), 1 + usize::from(opcode == Op::LDC2_W));
+                let value = self.constant(index, instruction.next);
+                self.push(value, 1 + usize::from(opcode == Op::LDC2_W));
             }
             (Effect::Field, Operand::Constant(index, _)) => self.access_field(opcode, index)?,
             (Effect::Invoke, Operand::Constant(index, _)) => self.invoke(opcode, index)?,

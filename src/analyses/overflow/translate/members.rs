@@ -1,4 +1,4 @@
-//! Translates field accesses and calls. Only contracts say anything about their results.
+//! Translates field accesses and calls. Only a contract says anything about a field.
 
 use super::translator::{Translator, narrow_range};
 use crate::analyses::overflow::contracts::{Signal, Specification};
@@ -113,14 +113,46 @@ impl Translator<'_, '_> {
         }
         let result = Parameters::of(name.descriptor).result();
         let mut value = Term::Any(Interval::of(result));
-        match owner.and_then(|owner| self.contracts.of_call(owner, name)) {
-            Some(specification) => value = self.call(&specification, arguments, value),
+        let callee = self.callees.get(&self.at);
+        match callee.and_then(|callee| callee.contract.as_ref()) {
+            Some(specification) => value = self.call(specification, arguments.clone(), value),
+            None if callee.is_some_and(|callee| callee.runs_no_other_code) => {}
             None if owner
                 .is_some_and(|owner| self.contracts.is_harmless_constructor(owner, name)) => {}
             None => self.run_unknown_code(),
         }
+        if let Some(formula) = callee.and_then(|callee| callee.on_return.as_ref()) {
+            value = self.assume_on_return(formula, arguments, value);
+        }
         self.push(value, descriptor::slots(result));
         Some(())
+    }
+
+    /// Assumes a formula about a call's arguments and its result, and returns the result.
+    fn assume_on_return(
+        &mut self,
+        formula: &Formula,
+        mut arguments: Vec<Term>,
+        mut result: Term,
+    ) -> Term {
+        // A length needs no variable of its own, and so two calls give the same term.
+        if let Formula::Equal(Term::Result, Term::Length(object)) = formula
+            && let Term::Var(var) = **object
+            && let Term::Any(_) = result
+        {
+            return Term::Length(arguments[var.0].clone().into());
+        }
+        let formula = formula.replaced(&mut |term| {
+            let value = match term {
+                Term::Var(var) => &mut arguments[var.0],
+                Term::Result => &mut result,
+                _ => return None,
+            };
+            *value = self.as_variable(value.clone());
+            Some(value.clone())
+        });
+        self.commands.push(Command::Assume(formula));
+        result
     }
 
     /// Translates a call by using only the callee's contract, and returns its result.

@@ -7,7 +7,9 @@ mod blocks;
 mod exceptions;
 mod instructions;
 mod members;
+mod subject;
 mod translator;
 
 pub(super) use blocks::translate;
+pub(super) use subject::{Callee, Callees, Purpose, Subject, calls, parameters};
 pub(super) use translator::narrow_range;

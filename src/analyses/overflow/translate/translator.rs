@@ -2,6 +2,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use super::subject::{Callees, Purpose};
 use crate::analyses::overflow::contracts::{Contracts, Signal};
 use crate::analyses::overflow::interval::Interval;
 use crate::analyses::overflow::logic::{Formula, Term, Var};
@@ -17,6 +18,8 @@ pub(super) struct Translator<'t, 'a> {
     pub(super) file: &'t ClassFile<'t>,
     pub(super) method: &'t Method<'t>,
     pub(super) code: &'t Code<'t>,
+    pub(super) callees: &'t Callees,
+    pub(super) purpose: Purpose,
     pub(super) meter: &'t mut Meter,
     pub(super) procedure: Procedure,
     /// The block for each offset and stack height. Safe code may reach one offset with several
