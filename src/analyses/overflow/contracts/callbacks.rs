@@ -102,7 +102,10 @@ impl<'a> Contracts<'a> {
                 Shape::Missing => true,
                 // A method of the class path has no precondition, so those that override it lose theirs.
                 Shape::Loaded(..) => false,
-                Shape::Platform(_) | Shape::Array(_) => self
+                Shape::Platform(_)
+                | Shape::PlatformCode(_)
+                | Shape::Generated(_)
+                | Shape::Array(_) => self
                     .linker
                     .platform_member(above, name)
                     .is_some_and(|(_, flags)| !flags.has(Flags::PRIVATE | Flags::STATIC)),
