@@ -43,7 +43,7 @@ mod without_cli;
 
 pub use api::{Class, Error, Finding, Input, Report, Verifier};
 #[cfg(fuzzing)]
-pub use cli::run_for_fuzzing;
+pub use cli::fuzzing;
 pub use verify::{Jvm, Policy, Verdict};
 
 /// The `bcmc` command. It is public only for the binary's sake, and is no part of the API.

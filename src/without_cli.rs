@@ -55,8 +55,10 @@ fn used_by_commands() {
     _ = temporal::report::write_methods as fn(Out, _, _, _) -> _;
     _ = temporal::report::write_structure as fn(Out, _) -> _;
 
-    use export::Target::{Dot, Hoa, Json, Promela, Smv, Svg};
-    _ = (export::export, [Promela, Smv, Hoa, Json, Dot, Svg]);
+    use export::Target::{Coq, Dot, Hoa, Json, Promela, Smv, Svg};
+    _ = (export::export, [Promela, Smv, Hoa, Json, Dot, Svg, Coq]);
+    _ = export::describe as fn(Out, _, _, _, _) -> _;
+    _ = [export::Contents::Witness, export::Contents::Steps];
     _ = |export: export::Export| (export.text, export.lacks_classes);
 
     _ = machine::run_method as fn(Out, _, _, _, _) -> _;

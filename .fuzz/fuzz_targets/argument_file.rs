@@ -2,9 +2,6 @@
 
 #![no_main]
 
-use bcmc_fuzz::{MAIN, bcmc, save};
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let class_path = format!("@{}", save("arguments", bytes));
-    bcmc(&["verify", &save("Main.class", MAIN), "--class-path", &class_path]);
+    bcmc::fuzzing::is_class_path(&format!("@{}", bcmc_fuzz::save("arguments", bytes)));
 });

@@ -5,6 +5,9 @@
 use bcmc_fuzz::{bcmc, project_file, save};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if !bcmc::fuzzing::is_certificate(bytes) {
+        return;
+    }
     let certificate = save("certificate", bytes);
     for model in ["polymorphic-subroutine", "supremum-of-classes", "overflow/counter"] {
         let model = project_file(&format!("models/{model}.yaml"));

@@ -6,6 +6,10 @@ use bcmc_fuzz::{bcmc, project_file};
 
 libfuzzer_sys::fuzz_target!(|formula: &str| {
     let flag = format!("--ltl={formula}");
-    bcmc(&["check", &project_file("models/kripke/mutex.yaml"), &flag]);
-    bcmc(&["check", &project_file("models/polymorphic-subroutine.yaml"), &flag]);
+    if bcmc::fuzzing::is_plain_formula(formula) {
+        bcmc(&["check", &project_file("models/kripke/mutex.yaml"), &flag]);
+    }
+    if bcmc::fuzzing::is_formula(formula) {
+        bcmc(&["check", &project_file("models/polymorphic-subroutine.yaml"), &flag]);
+    }
 });

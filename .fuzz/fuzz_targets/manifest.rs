@@ -2,7 +2,14 @@
 
 #![no_main]
 
-use bcmc_fuzz::{MAIN, bcmc, jar, save};
+use std::sync::LazyLock;
+
+use bcmc::{Input, Policy, Verifier};
+use bcmc_fuzz::{jar, save};
+
+const MAIN: &[u8] = include_bytes!("../../tests/stored/Main.class");
+
+static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| Verifier::new().policy(Policy::Runtime));
 
 libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     let entries = [
@@ -12,5 +19,7 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
         ("Main.class", MAIN),
         ("META-INF/versions/9/Main.class", MAIN),
     ];
-    bcmc(&["verify", &save("app.jar", &jar(&entries)), "--policy", "runtime"]);
+    // A `Class-Path` is followed only from a file.
+    let report = VERIFIER.verify([Input::path(save("app.jar", &jar(&entries)))]);
+    assert!(!report.to_string().contains(['\x1b', '\r', '\0']), "a name has reached the terminal");
 });

@@ -21,12 +21,9 @@ pub fn verify(name: &str, bytes: &[u8]) {
     }
 }
 
-/// A small class that is safe.
-pub const MAIN: &[u8] = include_bytes!("../../tests/stored/Main.class");
-
 /// Runs the command in this process, and returns its exit status. `None` if its flags are refused.
 pub fn bcmc(words: &[&str]) -> Option<u8> {
-    bcmc::run_for_fuzzing(&[&["--budget", &BUDGET.to_string()], words].concat())
+    bcmc::fuzzing::command(&[&["--budget", &BUDGET.to_string()], words].concat())
 }
 
 /// Writes a file into a scratch folder, and returns its path.

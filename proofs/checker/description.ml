@@ -115,8 +115,9 @@ let operand (classes : classes) (words : string list) : operand =
 let declare (classes : classes) (words : string list) : unit =
   let member word =
     match String.split_on_char ':' word with
-    | [ name; "protected" ] -> (number name, true)
-    | [ name ] -> (number name, false)
+    | [ name; "protected" ] -> (number name, Declared_protected)
+    | [ name; "interface" ] -> (number name, Interface_constant)
+    | [ name ] -> (number name, Declared)
     | _ -> malformed words
   in
   match words with
@@ -161,11 +162,12 @@ let read_subject (input : in_channel) (name : string) : subject =
     | None -> raise (Malformed "a class is not declared")
   in
   match !signature with
-  | this :: (("static" | "instance" | "constructor") as sort) :: max_stack :: max_locals :: gives :: takes ->
+  | this :: version :: (("static" | "instance" | "constructor") as sort) :: max_stack :: max_locals :: gives :: takes ->
       let meth =
         {
           classes = declaration;
           this = class_of classes this;
+          major_version = number version;
           is_static = sort = "static";
           is_constructor = sort = "constructor";
           parameters = List.map (field_type classes) takes;

@@ -11,6 +11,7 @@ Local Open Scope N_scope.
 Definition method_of (code : list (string * operand)) : method := {|
   classes _ := {| package := 0; interface := false; members := [] |};
   this := [8];
+  major_version := 52;
   is_static := true;
   is_constructor := false;
   parameters := [Primitive Int];

@@ -52,6 +52,7 @@ Record handler := { first : offset; limit : offset; handler_code : offset; catch
 Record method := {
   classes : hierarchy;
   this : class;
+  major_version : N;
   is_static : bool;
   is_constructor : bool;
   parameters : list field_type;

@@ -50,10 +50,17 @@ Section Monotone.
   Lemma closed_instance target : is_downward_closed (is_instance M target).
   Proof. by_refinement. simpl. now apply below_assignable. Qed.
 
+  Lemma closed_this_class : is_downward_closed (is_of_this_class M).
+  Proof.
+    apply closed_and; [apply closed_instance|]. intros a b lower.
+    destruct (refines (Instance (Class object)) a) eqn:is_above; [|now rewrite andb_false_r].
+    now rewrite (refines_trans _ _ _ is_above lower).
+  Qed.
+
   Lemma closed_receiver m : is_downward_closed (is_receiver M m).
   Proof.
     apply closed_and; [apply closed_instance|]. intros a b lower.
-    rewrite !orb_true_iff, !andb_true_iff. destruct closed_array. intuition eauto using refines_trans.
+    rewrite !orb_true_iff, !andb_true_iff. destruct closed_array, closed_this_class. intuition eauto.
   Qed.
 
   Lemma closed_holder m : is_downward_closed (is_holder M m).
@@ -247,6 +254,7 @@ Section Monotone.
   Proof.
     intros [pc f] [? g] after_g [<- [stacks slots flags]]%state_le_iff. simpl.
     destruct (code M pc) as [[i next]|]; [|discriminate].
+    rewrite (related_length _ _ _ stacks). destruct (_ <=? _); [|discriminate].
     intros (passes & holds & fits & catch & ->)%apply_rule_inversion.
     destruct (pass_below (operands M i) (taken_by M i f) (taken_by M i g)) as [lower_passes refined];
       [apply closed_operands | | exact passes |].

@@ -7,8 +7,7 @@ Import ListNotations.
 Section Protected.
   Variable M : method.
 
-  (** Whether a member is protected, if this very class declares it. *)
-  Definition declared (c : class) (m : name) : option bool :=
+  Definition origin_in (c : class) (m : name) : option origin :=
     option_map snd (find (fun row => (fst row =? m)%N) (members (classes M (name_of c)))).
 
   Definition is_in_other_package (c : class) :=
@@ -16,8 +15,9 @@ Section Protected.
 
   (** Looks the member up from [c] through its superclasses. *)
   Fixpoint is_protected_elsewhere (c : class) (m : name) : bool :=
-    match declared c m, c with
-    | Some is_protected, _ => is_protected && is_in_other_package c
+    match origin_in c m, c with
+    | Some Declared_protected, _ => is_in_other_package c
+    | Some _, _ => false
     | None, _ :: super => is_protected_elsewhere super m
     | None, [] => false
     end.

@@ -85,15 +85,20 @@ Section Rules.
   Definition value_tests (t : field_type) :=
     match t with Primitive p => number_tests p | Reference r => [is_instance r] end.
 
+  (** In an interface, the JVMS lets any class pass here. From version 51, HotSpot excepts [Object]. *)
+  Definition is_of_this_class : test :=
+    fun t =>
+      is_instance (Class (this M)) t
+      && negb ((51 <=? major_version M)%N && refines (Instance (Class object)) t).
+
   Definition is_receiver (m : member) : test :=
     fun t =>
-      is_instance (owner m) t
-      && (negb (is_restricted M m) || refines t (Instance (Class (this M))) || is_clone m && is_array t).
+      is_instance (owner m) t && (negb (is_restricted M m) || is_of_this_class t || is_clone m && is_array t).
 
   (** A constructor may set the fields of its own class before it calls [super()]. *)
   Definition is_own_field (m : member) :=
-    match owner m, declared M (this M) (member_name m) with
-    | Class c, Some _ => same_class c (this M)
+    match owner m, origin_in M (this M) (member_name m) with
+    | Class c, Some (Declared | Declared_protected) => same_class c (this M)
     | _, _ => false
     end.
 
@@ -230,7 +235,7 @@ Section Rules.
       this_uninitialised := this_uninitialised f
     |}).
 
-  Definition may_catch (h : handler) := subclass (catches h) throwable && (1 <=? max_stack M).
+  Definition may_catch (h : handler) := subclass (catches h) throwable.
 
   Definition taken_by (i : instruction) (f : frame) := firstn (length (operands i)) (stack f).
 
@@ -260,12 +265,14 @@ Section Rules.
     this_uninitialised := constructs_this M
   |}.
 
-  (** No instruction is applicable past the end of the code. *)
+  (** No instruction is applicable past the end of the code, or in a handler that has no room for its
+      exception. *)
   Definition typing : system state := {|
     start := (0%N, entry_frame);
     step '(pc, f) :=
       match code M pc with
-      | Some (i, next) => apply_rule i pc next (taken_by i f) (left_by i f)
+      | Some (i, next) =>
+          if length (stack f) <=? max_stack M then apply_rule i pc next (taken_by i f) (left_by i f) else None
       | None => None
       end
   |}.

@@ -25,12 +25,15 @@ Definition method_type_class : class := [6%N].
 Definition method_handle_class : class := [7%N].
 Definition clone_method : name := 0%N.
 
-(** What a class file declares. Each member comes with whether it is protected. Only the members that
-    the code names need be listed. *)
+(** How a class has a member without inheriting it from its superclass. A constant of one of its
+    interfaces hides the fields of its superclasses (JVMS 5.4.3.2). *)
+Inductive origin := Declared | Declared_protected | Interface_constant.
+
+(** Only the members that the code names need be listed. *)
 Record declaration := {
   package : name;
   interface : bool;
-  members : list (name * bool)
+  members : list (name * origin)
 }.
 
 Definition hierarchy := name -> declaration.

@@ -83,9 +83,9 @@ Section Progress.
   Proof.
     intros v slot typed [instance allowed]%andb_prop. split; [eapply ensures_instance; eassumption|].
     intro restricted. rewrite restricted in allowed. simpl in allowed.
-    apply orb_prop in allowed as [own | [? ?]%andb_prop]; [left | right; eauto using (ensures_array v slot)].
-    destruct slot as [| | |[]| | |]; try discriminate; [now left|].
-    revert typed. now apply fits_instance, subclass_instance.
+    apply orb_prop in allowed as [[own _]%andb_prop | [? ?]%andb_prop].
+    - left. eapply ensures_instance; eassumption.
+    - right. eauto using (ensures_array v slot).
   Qed.
 
   Lemma ensures_holder m : ensures (is_holder M m) (may_assign M self (existing w) (stage w) m).
@@ -93,7 +93,7 @@ Section Progress.
     intros v slot typed [? | [own ->%same_type_iff]%andb_prop]%orb_prop;
       [left; eapply ensures_receiver; eassumption | right].
     destruct typed as (? & ? & _). split; [now split|]. unfold is_own_field in own.
-    destruct (owner m), declared; try discriminate. now apply same_class_iff in own as ->.
+    destruct (owner m), origin_in as [[]|]; try discriminate; now apply same_class_iff in own as ->.
   Qed.
 
   Lemma ensures_special m :

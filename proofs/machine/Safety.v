@@ -1,6 +1,6 @@
 (** Type safety: the Kripke structure of a safe method covers every run of the defensive machine. *)
 
-From Coq Require Import Arith Bool Lia List NArith.
+From Coq Require Import Arith Bool List NArith.
 From Bcmc Require Import Ltl System Types Instructions Slots Rules.
 From Bcmc Require Import Execution Defensive Conformance Progress Preservation.
 Import ListNotations.
@@ -11,15 +11,6 @@ Section Safety.
 
   Local Notation reached := (reachable (structure (typing M))).
   Local Notation abstracts := (abstracts M self).
-
-  Lemma stack_is_bounded s : reached s -> length (stack (snd s)) <= max_stack M.
-  Proof.
-    destruct 1 as [|[pc f] t _ moves]; [simpl; lia|]. simpl in moves.
-    destruct (code M pc) as [[i next]|]; [|easy]. destruct apply_rule eqn:applies; [|easy].
-    apply apply_rule_inversion in applies as (_ & _ & ? & catch & ->). rewrite forallb_forall in catch.
-    apply in_app_or in moves as [(? & <- & _)%in_map_iff | (h & <- & [_ ?%Nat.leb_le]%catch%andb_prop)%in_map_iff];
-      assumption.
-  Qed.
 
   Lemma call_is_abstracted s : is_call M self s -> abstracts (entry_frame M) (core s) (progress_of s).
   Proof.
@@ -56,6 +47,7 @@ Section Safety.
     - destruct (safe_steps _ _ is_safe is_reached) as [states steps].
       pose proof (fun t => reachable_step _ _ _ t is_reached steps) as follows.
       unfold execute in executes. simpl in steps. rewrite at_i in steps, executes.
+      destruct (_ <=? _); [|discriminate].
       apply apply_rule_inversion in steps as (passes & holds & _ & _ & ->).
       apply (taking _ _ _ i) in described as [typed described]. destruct e as [results target after | exception target after].
       + eapply completing in executes as [? ?]; try eassumption. eexists. split; [|eassumption].
@@ -69,10 +61,11 @@ Section Safety.
     intros (f & is_reached & w & same & described)%run_is_covered.
     destruct (safe_steps _ _ is_safe is_reached) as [states steps]. simpl in steps. unfold passes_checks.
     destruct (code M (counter (core s))) as [[i next]|]; [|discriminate]. exists i, next.
+    destruct (Nat.leb_spec (length (stack f)) (max_stack M)) as [bounded|]; [|discriminate].
     apply apply_rule_inversion in steps as (passes & holds & _).
     rewrite (related_length _ _ _ (typed_stack _ _ _ _ _ _ _ described)), (same_objects _ _ _ _ _ _ _ described), <- same.
     apply (taking _ _ _ i) in described as [typed [_ _ typed_locals _ finished]]. repeat split.
-    - exact (stack_is_bounded _ is_reached).
+    - exact bounded.
     - eapply pass_meets; eauto using ensures_operands.
     - eapply condition_meets; eauto. intros constructs flag.
       now destruct (finished constructs flag) as [| (? & ? & [= <-] & _ & ? & _)].

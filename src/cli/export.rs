@@ -16,6 +16,8 @@ use crate::analyses::export::{self, Request, Target};
 use crate::support::output;
 use crate::verify::{self, Status, Verdict};
 
+const TYPE_SAFETY: &str = "G applicable";
+
 const EXAMPLES: &str = "\
 Examples:
   bcmc export app.jar --method demo/Pick.pick --to html -o pick.html
@@ -33,7 +35,7 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: To,
     /// The property to export, or whose counterexample to mark
-    #[arg(long, value_name = "FORMULA", default_value = "G applicable")]
+    #[arg(long, value_name = "FORMULA", default_value = TYPE_SAFETY)]
     ltl: String,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -60,6 +62,8 @@ enum To {
     Svg,
     /// An interactive page with the code, the states and the counterexample
     Html,
+    /// A theorem that the method is safe, or that it is not, for Coq
+    Coq,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -80,6 +84,7 @@ impl From<To> for Target {
             To::Dot => Self::Dot,
             To::Svg => Self::Svg,
             To::Html => Self::Html,
+            To::Coq => Self::Coq,
         }
     }
 }
@@ -88,6 +93,9 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     let console = environment.console;
     let method = arguments.method.as_deref();
     let property = Property::parse(&arguments.ltl, Atom::parse).map_err(Failure::Message)?;
+    if matches!(arguments.to, To::Coq) && arguments.ltl != TYPE_SAFETY {
+        return Err(Failure::of("--to coq proves only `G applicable`, and takes no --ltl"));
+    }
     let mut world = environment.open_one(&arguments.input)?;
     let selection = inputs::select_one(&world, method)?;
     let options = environment.options();
@@ -103,6 +111,7 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
         property: &property,
         erase: arguments.reduce.map(|reduce| reduce == Reduce::Dead),
         file_name: arguments.output.as_ref().and_then(|path| path.file_name()?.to_str()),
+        budget: options.budget,
     };
     let exported = verify::with_method(&mut world, &options, selection, |body, types, search| {
         export::export(body, types, search, &request)

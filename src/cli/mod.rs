@@ -7,6 +7,7 @@
 mod assemble;
 mod certify;
 mod check;
+mod describe;
 mod explain;
 mod export;
 mod flow;
@@ -30,6 +31,9 @@ mod inputs;
 mod progress;
 mod prover_arguments;
 mod streams;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;
 
 use std::process::ExitCode;
 
@@ -69,7 +73,7 @@ enum Command {
     Types(types::Arguments),
     /// Check a temporal logic formula on methods, or on a plain Kripke structure
     Check(check::Arguments),
-    /// Export a method's states as an interactive page, a picture, a list, or a model for SPIN or NuSMV
+    /// Export a method's states as an interactive page, a picture, a list, a model for SPIN or NuSMV, or a theorem for Coq
     Export(export::Arguments),
     /// Rewrite safe code that a JVM refuses, so that it links
     Repair(repair::Arguments),
@@ -93,6 +97,9 @@ enum Command {
     /// Write the platform index that is built into bcmc, from the JDK named by --jdk
     #[command(hide = true)]
     Index(index::Arguments),
+    /// Describe each method and its witness, for the checker that is extracted from the proofs
+    #[command(hide = true)]
+    Describe(describe::Arguments),
     /// Answer the Java library on standard input and output
     #[command(hide = true)]
     Serve,
@@ -112,6 +119,7 @@ fn dispatch(command: Command, environment: &Environment) -> Result<Status, Failu
         Command::Assemble(arguments) => assemble::run(&arguments, environment),
         Command::Explain(arguments) => explain::run(&arguments),
         Command::Completions(arguments) => shell::completions(&arguments, Cli::command()),
+        Command::Describe(arguments) => describe::run(&arguments, environment),
         Command::Serve => serve::run(),
         Command::Man => shell::man(Cli::command()),
         Command::Index(arguments) => index::run(&arguments, environment),
@@ -120,12 +128,6 @@ fn dispatch(command: Command, environment: &Environment) -> Result<Status, Failu
 
 pub(crate) fn main() -> ExitCode {
     ExitCode::from(run(Cli::parse()))
-}
-
-/// Runs a command in this process, and returns its exit status. `None` if its flags are refused.
-#[cfg(fuzzing)]
-pub fn run_for_fuzzing(words: &[&str]) -> Option<u8> {
-    Cli::try_parse_from(["bcmc"].iter().chain(words)).ok().map(run)
 }
 
 /// Returns the exit status.

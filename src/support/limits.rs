@@ -188,6 +188,9 @@ pub(crate) const INNER_CLASS_STEPS: usize = 1 << 22;
 /// that a loop grows the stack.
 pub(crate) const MODEL_STACK_INCREASES: u8 = 64;
 
+/// Slots in all the frames that are listed for one method, when it is described for Coq.
+pub(crate) const DESCRIBED_SLOTS: usize = 4_000_000;
+
 /// Symbolic links that are followed to an output file. Linux has the same limit.
 pub(crate) const OUTPUT_LINKS: usize = 40;
 

@@ -27,6 +27,8 @@ mod method_names;
 mod models;
 mod outputs;
 mod page;
+#[cfg(unix)]
+mod proofs;
 mod prove;
 mod prove_assumptions;
 mod prove_ranges;

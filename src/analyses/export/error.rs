@@ -1,5 +1,6 @@
-//! The reasons why a method cannot be exported. Each is a limit that the method exceeds.
+//! The reasons why a method cannot be exported. Most are limits that the method exceeds.
 
+use super::description::NoWitness;
 use crate::abstraction::ListingError;
 use crate::support::limits;
 use crate::support::text::grouped;
@@ -24,6 +25,8 @@ pub(crate) enum ExportError {
     Variables,
     #[error("its moves or its formula need more than {} terms", grouped(limits::EXPORT_TERMS as u64))]
     Terms,
+    #[error(transparent)]
+    NoWitness(#[from] NoWitness),
 }
 
 impl From<ListingError> for ExportError {

@@ -2,8 +2,10 @@
 //!
 //! Promela and SMV are printed from one [`System`](system::System) of variables and guarded moves,
 //! which is derived from the rules without any search. So SPIN and NuSMV explore the method
-//! themselves. The other formats list the states that bcmc has explored.
+//! themselves. Coq gets a [description] of the method. The other formats list the states that bcmc has
+//! explored.
 
+mod description;
 mod dot;
 mod error;
 mod hoa;
@@ -22,6 +24,7 @@ mod variables;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::description::{Contents, describe};
 use self::error::ExportError;
 use self::picture::Picture;
 use crate::abstraction::property::Property;
@@ -40,6 +43,7 @@ pub(crate) enum Target {
     Dot,
     Svg,
     Html,
+    Coq,
 }
 
 pub(crate) struct Request<'r> {
@@ -47,8 +51,9 @@ pub(crate) struct Request<'r> {
     pub(crate) property: &'r Property<Atom>,
     /// Whether a list of states leaves out the dead locals. With `None`, the target decides.
     pub(crate) erase: Option<bool>,
-    /// The name of the output file. Promela and SMV begin with a command line that mentions it.
+    /// The name of the output file. Promela, SMV and Coq begin with a command line that mentions it.
     pub(crate) file_name: Option<&'r str>,
+    pub(crate) budget: u64,
 }
 
 pub(crate) struct Export {
@@ -67,6 +72,10 @@ pub(crate) fn export(
         format!("{}.{}", decode(body.class.file.name), body.method.name_and_descriptor());
     let Request { property, file_name, .. } = *request;
     let formula = &*property.text;
+    if request.target == Target::Coq {
+        let text = description::write_theorem(body, types, search, request.budget, file_name)?;
+        return Ok(Export { text, lacks_classes: false });
+    }
     if let Target::Promela | Target::Smv = request.target {
         let system = translate::translate(body, types, &property.atoms)?;
         let text = match request.target {
@@ -83,7 +92,7 @@ pub(crate) fn export(
         Target::Svg => svg::write(&picture())?,
         Target::Html => page::write(&explicit, &method_name, formula),
         Target::Json => json::write(&explicit, &method_name, formula),
-        Target::Promela | Target::Smv => unreachable!("these targets list no states"),
+        Target::Promela | Target::Smv | Target::Coq => unreachable!("these targets list no states"),
     };
     Ok(Export { text, lacks_classes: explicit.lacks_classes })
 }

@@ -277,7 +277,22 @@ impl<'w> Hierarchy<'w> {
         }
     }
 
-    /// The flags of a member that a class declares itself. The class has been looked up.
+    /// Whether the JDK's own loaders define the class.
+    pub(crate) fn is_in_platform(&mut self, class: ClassName) -> bool {
+        self.summary(class).is_ok_and(|summary| summary.in_platform)
+    }
+
+    /// The flags of a member that a class declares itself. `None` also if the class is missing.
+    pub(crate) fn flags_of_member(
+        &mut self,
+        class: ClassName,
+        member: MemberName,
+    ) -> Option<Flags> {
+        self.summary(class).ok()?;
+        self.member(class, member)
+    }
+
+    /// Like [`Hierarchy::flags_of_member`], for a class that has been looked up.
     fn member(&self, class: ClassName, member: MemberName) -> Option<Flags> {
         self.loaded_summary(class).members.find(member, || self.read_member_names(class))
     }

@@ -62,7 +62,8 @@ impl Hierarchy<'_> {
         Ok(self.member(class, member).is_some())
     }
 
-    fn interface_declares(&mut self, class: ClassName, member: MemberName) -> Answer {
+    /// Whether one of the interfaces that `class` names, or one of theirs, declares the member.
+    pub(crate) fn interface_declares(&mut self, class: ClassName, member: MemberName) -> Answer {
         let mut pending = self.interfaces(class);
         let mut seen = ahash::AHashSet::new();
         while let Some(interface) = pending.pop() {

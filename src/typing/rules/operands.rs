@@ -143,7 +143,8 @@ impl Rules<'_, '_> {
             Dialect::ModelChecking => self.body.class.file.version.has(Version::JAVA_7),
             dialect => dialect == Dialect::TypeChecking,
         };
-        !(is_strict && found == Type::OBJECT)
+        // What is above Object must fail too, or the rule would not be monotone.
+        !(is_strict && matches!(found, Type::OBJECT | Type::OBJECT_OR_ARRAY))
             && self.is_assignable(found, self.body.class.this(), offset)
     }
 

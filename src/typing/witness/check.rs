@@ -29,7 +29,7 @@
 //!
 //! - It is independent of the search, but not of the typing rules, which the two share. It catches
 //!   a mistake in the search, in a reduction or in building the witness. It cannot catch a wrong
-//!   rule, and that the rules are monotone is tested, not proved.
+//!   rule. The checker in `proofs/` can, since it has rules of its own, which are proved monotone.
 //! - It rests on far more than this file: about 16,000 lines by `wc -l`, without the `tests.rs`
 //!   files. The class-file reader has 5,500 (`classfile/` without `assembler/`), the loader 6,500
 //!   (`loading/` without `resolution/` and `warnings/`), and the types and typing rules 4,200

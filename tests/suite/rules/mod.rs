@@ -222,6 +222,21 @@ fn a_jvm_agrees_with_every_case() {
     assert!(faults.is_empty(), "\n{faults}");
 }
 
+#[cfg(unix)]
+#[test]
+#[ignore = "needs Coq and OCaml"]
+fn the_rules_in_coq_agree_on_every_case() {
+    let cases = all_cases();
+    let sandbox = Sandbox::new();
+    cases.write(&sandbox);
+    let folders = (0..cases.0.len()).map(|number| number.to_string());
+    let arguments = Vec::from_iter(folders.chain(["--isolate".into(), "--steps".into()]));
+    let run = crate::proofs::check(&sandbox.path(""), &arguments);
+    let differences =
+        Vec::from_iter(run.out.lines().filter(|line| !line.starts_with("not compared")));
+    assert_eq!(run.status, 0, "{differences:#?}\n{}", run.err);
+}
+
 #[test]
 fn only_the_jdk_may_define_a_class_in_java() {
     let sandbox = Sandbox::new();
