@@ -3,6 +3,7 @@
 
 import io
 import itertools
+import re
 import shutil
 import struct
 import subprocess
@@ -15,6 +16,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 MULTIPLIER = 0x01000193
 OBJECT = "{version: 1, classes: [{name: java/lang/Object}]}"
+# The other programs there need a newer Java, or try to reach the host.
+EVERYDAY = [ROOT / f"tests/java/programs/everyday/{name}.java" for name in ["Arithmetic", "Containers", "Failures", "Functions", "Printing", "Text"]]
 FORMULAS = [
     "G !(critical1 && critical2)",
     "[] (waiting1 -> <> (critical1 || critical2)) <-> X true",
@@ -111,7 +114,7 @@ def main(bcmc: str) -> None:
             save("model", model.name, model.read_bytes())
             subprocess.run([bcmc, "assemble", model, "-o", out], check=True, stdout=subprocess.DEVNULL)
         if shutil.which("javac"):
-            sources = [ROOT / "tests/java/Samples.java", *(ROOT / "tests/java/programs").glob("*.java")]
+            sources = [ROOT / "tests/java/Samples.java", *(ROOT / "tests/java/programs").glob("*.java"), *EVERYDAY]
             subprocess.run(["javac", "-g", "-parameters", "-d", out, *sources], check=True)
         classes = {path.relative_to(out).as_posix(): path.read_bytes() for path in sorted(out.rglob("*.class"))}
     for name, data in classes.items():
@@ -120,6 +123,10 @@ def main(bcmc: str) -> None:
             save(target, f"old-{name}", data[:7] + bytes([50]) + data[8:])
         if b"\0\3run" in data:
             save("run", name, b"run 3\n" + data)
+    for source in EVERYDAY:
+        for method in re.findall(r"public static void (\w+)\(\)", source.read_text()):
+            if data := classes.get(f"{source.stem}.class"):
+                save("run", f"{source.stem}-{method}", f"{method}\n".encode() + data)
     save("run", "pick", b"pick false\n" + classes["demo/Pick.class"])
 
     few = {name: classes[name] for name in ["java/lang/Object.class", "demo/Pick.class"]}

@@ -59,7 +59,7 @@ fn choose_withdrawals(
     // which lift caused that, so all lifts are withdrawn.
     // A class that a JVM refused anyway may only show more of its faults, now that another class loads.
     let is_harmed =
-        |(old, new): &&(&ClassReport, _)| old.jvm != Jvm::Refuses && is_worse(old, *new);
+        |(old, new): &&(&ClassReport, &ClassReport)| old.jvm != Jvm::Refuses && is_worse(old, new);
     let Some((old, harmed)) = classes.iter().find(is_harmed) else {
         return Vec::new();
     };
