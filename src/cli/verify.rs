@@ -207,7 +207,10 @@ pub(super) fn run(arguments: &Arguments, environment: &Environment) -> Result<St
     }
     let status = report.status();
     // The process is about to end, which frees these far faster than dropping them.
-    std::mem::forget((world, report, options));
+    // A fuzzer runs many commands in one process, so there it is freed.
+    if !cfg!(fuzzing) {
+        std::mem::forget((world, report, options));
+    }
     Ok(status)
 }
 
