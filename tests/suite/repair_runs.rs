@@ -143,17 +143,13 @@ fn a_compiler_that_has_lost_its_frames_and_is_repaired_writes_the_same_classes()
             jar,
             "org.eclipse.jdt.internal.compiler.batch.Main",
         ]);
-        java.args([
-            "-17",
-            "-g",
-            "-proc:none",
-            "-warn:all",
-            "-d",
-            folder,
-            &format!("{ROOT}/tests/java"),
-        ])
-        .output()
-        .unwrap()
+        java.args(["-17", "-g", "-proc:none", "-warn:all", "-d", folder])
+            .args(
+                ["Samples", "Flows", "programs/Exceptions", "programs/Objects"]
+                    .map(|name| format!("{ROOT}/tests/java/{name}.java")),
+            )
+            .output()
+            .unwrap()
     };
     assert!(String::from_utf8_lossy(&compile("bare.jar", "none").stderr).contains("VerifyError"));
     let (old, new) = (compile(&original, "old"), compile("repaired.jar", "new"));

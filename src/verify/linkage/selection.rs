@@ -84,14 +84,17 @@ fn past_private_method(
 }
 
 /// At a static method with the name, `invokeinterface` starts its search again from the next superclass. If that
-/// has had to do without a default method, so must this class.
+/// has had to do without a default method, so must this class, and it fails in the same way.
 fn past_static_method(table: &ClassTable, class: ClassId, name: Signature) -> Option<Unselectable> {
     let (method, _) =
         table.search_superclasses(class, name).filter(|(_, flags)| flags.has(Flags::STATIC))?;
     let above = table.superclass(method.class)?;
     let is_hidden =
         table.search_superclasses(above, name).is_none() && lacks_default(table, above, name);
-    is_hidden.then_some(Unselectable::Hidden(method))
+    match default_method(table, above, name).filter(|_| is_hidden)?.err()? {
+        Unselectable::Abstract(_) => Some(Unselectable::Hidden(method)),
+        conflict => Some(conflict),
+    }
 }
 
 /// Whether HotSpot has looked for a default method for this class, and has found none or several.
