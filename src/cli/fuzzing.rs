@@ -1,6 +1,6 @@
 //! What the fuzz targets call. It exists only in their build.
 //!
-//! A command takes a thousand times as long as its parser needs to refuse a text. So a target asks the
+//! A command takes far longer than its parser needs to refuse a text. So a target asks the
 //! parser first, and runs the command only on what the parser accepts.
 
 use clap::Parser;
