@@ -8,6 +8,19 @@ use crate::support::text::{decode, dotted};
 
 pub(crate) const MAX_DIMENSIONS: usize = 255;
 
+/// Each primitive type, its wrapper class, and the other primitive types that it widens to (JLS 5.1.2).
+/// All are descriptors.
+pub(crate) const PRIMITIVES: [(&[u8], &[u8], &[u8]); 8] = [
+    (b"Z", b"Ljava/lang/Boolean;", b""),
+    (b"B", b"Ljava/lang/Byte;", b"SIJFD"),
+    (b"S", b"Ljava/lang/Short;", b"IJFD"),
+    (b"C", b"Ljava/lang/Character;", b"IJFD"),
+    (b"I", b"Ljava/lang/Integer;", b"JFD"),
+    (b"J", b"Ljava/lang/Long;", b"FD"),
+    (b"F", b"Ljava/lang/Float;", b"D"),
+    (b"D", b"Ljava/lang/Double;", b""),
+];
+
 /// Returns the number of slots that a value of this field type or return type takes.
 pub(crate) fn slots(descriptor: &[u8]) -> usize {
     match descriptor {

@@ -1,20 +1,8 @@
 //! The conversions between types that `java.lang.invoke` makes. Types are field descriptors.
 
-use crate::classfile::descriptor;
+use crate::classfile::descriptor::{self, PRIMITIVES};
 use crate::loading::resolution::{ClassTable, Supertypes};
 use crate::support::text::decode;
-
-/// Each primitive type, its wrapper class, and the other primitive types that it widens to (JLS 5.1.2).
-const PRIMITIVES: [(&[u8], &[u8], &[u8]); 8] = [
-    (b"Z", b"Ljava/lang/Boolean;", b""),
-    (b"B", b"Ljava/lang/Byte;", b"SIJFD"),
-    (b"S", b"Ljava/lang/Short;", b"IJFD"),
-    (b"C", b"Ljava/lang/Character;", b"IJFD"),
-    (b"I", b"Ljava/lang/Integer;", b"JFD"),
-    (b"J", b"Ljava/lang/Long;", b"FD"),
-    (b"F", b"Ljava/lang/Float;", b"D"),
-    (b"D", b"Ljava/lang/Double;", b""),
-];
 
 /// The name of a type, for a message.
 pub(super) fn name(of: &[u8]) -> String {

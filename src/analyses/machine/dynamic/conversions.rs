@@ -3,30 +3,23 @@
 
 use super::call_site::{LinkError, Linked};
 use crate::analyses::machine::class_builder::{ClassBuilder, method_type};
+use crate::classfile::OBJECT;
+use crate::classfile::descriptor::{self, PRIMITIVES};
 use crate::classfile::opcodes::Opcode as Op;
-use crate::classfile::{OBJECT, descriptor};
-
-/// Each primitive type, its wrapper class, and the types that it widens to (JLS 5.1.2).
-const PRIMITIVES: [(&[u8], &[u8], &[u8]); 8] = [
-    (b"Z", b"java/lang/Boolean", b""),
-    (b"B", b"java/lang/Byte", b"SIJFD"),
-    (b"S", b"java/lang/Short", b"IJFD"),
-    (b"C", b"java/lang/Character", b"IJFD"),
-    (b"I", b"java/lang/Integer", b"JFD"),
-    (b"J", b"java/lang/Long", b"FD"),
-    (b"F", b"java/lang/Float", b"D"),
-    (b"D", b"java/lang/Double", b""),
-];
 
 const MISMATCH: LinkError = LinkError::Invalid("a type does not fit the lambda's implementation");
 
 fn wrapper_of(primitive: &[u8]) -> Linked<&'static [u8]> {
-    PRIMITIVES.iter().find(|row| row.0 == primitive).map(|row| row.1).ok_or(MISMATCH)
+    PRIMITIVES
+        .iter()
+        .find(|row| row.0 == primitive)
+        .and_then(|row| descriptor::class_name(row.1))
+        .ok_or(MISMATCH)
 }
 
 /// The primitive type that a wrapper class holds.
 fn wrapped_by(class: &[u8]) -> Option<&'static [u8]> {
-    PRIMITIVES.iter().find(|row| row.1 == class).map(|row| row.0)
+    PRIMITIVES.iter().find(|row| descriptor::class_name(row.1) == Some(class)).map(|row| row.0)
 }
 
 /// Converts the value on the stack from one type to another.
